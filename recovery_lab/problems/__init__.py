@@ -1,0 +1,5 @@
+"""Seeded problems y = Ax + ν."""
+
+from recovery_lab.problems.synthetic import MATRICES, SIGNALS, Problem, Trial, make_problem
+
+__all__ = ["MATRICES", "SIGNALS", "Problem", "Trial", "make_problem"]

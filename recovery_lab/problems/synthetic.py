@@ -1,0 +1,152 @@
+"""Random matrices, signals and noise, drawn so that they nest.
+
+Each ingredient of a trial has its own random stream, read from its start. So a problem depends on the seed, the trial
+and its own parameters alone; raising n appends rows, and raising k appends non-zeros. Links and saved runs name their
+problems by seed: the streams and the order of the draws must never change.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.kernels.linear import add, aligned, column, dot, kernel
+from solvers.recovery import Floats, Indices
+
+MATRICES = {"gaussian": "Gaussian", "bernoulli": "Bernoulli", "dct": "Partial DCT", "coherent": "Coherent"}
+SIGNALS = {"gaussian": "Gaussian", "pam4": "±1, ±3", "pam2": "±1", "decaying": "Decaying"}
+DECAY = 0.9  # each magnitude of a decaying signal, over the one before
+
+_MATRIX, _OFFSETS, _SUPPORT, _VALUES, _NOISE = range(5)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    A: Floats
+    x: Floats
+    y: Floats
+    support: Indices  # in the order drawn
+    noise_norm: float
+
+
+def _stream(seed: int, trial: int, ingredient: int) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(trial, ingredient))))
+
+
+def draw_values(seed: int, trial: int, signal: str, k: int) -> Floats:
+    """The k non-zeros of a trial's x."""
+    stream = _stream(seed, trial, _VALUES)
+    if signal == "gaussian":
+        return stream.standard_normal(k)
+    uniform = stream.random(k)
+    if signal == "pam4":
+        return 2 * np.floor(4 * uniform) - 3
+    signs = np.where(uniform < 0.5, -1.0, 1.0)
+    return signs * DECAY ** np.arange(k) if signal == "decaying" else signs
+
+
+def noise_share(snr_db: float | None) -> float:
+    """‖ν‖ / ‖x‖."""
+    return 0.0 if snr_db is None else 10 ** (-snr_db / 20)
+
+
+class Trial:
+    """The draws of one trial at one m, enough for any n and k up to the given ones."""
+
+    def __init__(self, seed: int, trial: int, matrix: str, signal: str, n: int, m: int, k: int, noisy: bool) -> None:
+        self._matrix, self._n = matrix, n
+        self._rows = _draw_rows(seed, trial, matrix, n, m)
+        self.support: Indices = _stream(seed, trial, _SUPPORT).permutation(m)[:k]
+        self.values = draw_values(seed, trial, signal, k)
+        self._noise = _stream(seed, trial, _NOISE).standard_normal(n) if noisy else np.zeros(n)
+
+    def matrix(self, n: int) -> Floats:
+        rows = self._rows[:n]
+        A = aligned(*rows.shape)
+        if self._matrix in ("gaussian", "bernoulli"):
+            return np.multiply(rows, 1 / math.sqrt(n), out=A)
+        lengths = np.linalg.norm(rows, axis=0)
+        return np.divide(rows, np.where(lengths > 0, lengths, 1), out=A)
+
+    def measure(self, A: Floats, ks: Indices, noise_shares: Floats) -> tuple[Floats, Floats]:
+        """y (one to a row) and ‖ν‖ for each pair of a sparsity and a `noise_share`."""
+        return _measure(A, self.support, self.values, self._noise[: len(A)], ks, noise_shares)
+
+
+def _draw_rows(seed: int, trial: int, matrix: str, n: int, m: int) -> Floats:
+    stream = _stream(seed, trial, _MATRIX)
+    if matrix == "bernoulli":
+        return np.where(stream.random((n, m)) < 0.5, -1.0, 1.0)
+    if matrix == "dct":
+        frequencies = stream.permutation(m)[:n, None]
+        quarter_turns = frequencies * (2 * np.arange(m) + 1) % (4 * m)  # in units of π/2m, so that zeros are exact
+        rows = np.where(quarter_turns % (2 * m) == m, 0.0, np.cos(quarter_turns * (np.pi / (2 * m))))
+        return np.where(frequencies == 0, math.sqrt(0.5), rows)
+    rows = stream.standard_normal((n, m))
+    if matrix == "coherent":
+        rows += 10 * _stream(seed, trial, _OFFSETS).random(m)
+    return rows
+
+
+@kernel
+def _measure(
+    A: Floats, support: Indices, values: Floats, noise: Floats, ks: Indices, noise_shares: Floats
+) -> tuple[Floats, Floats]:
+    """Adds one column at a time, so a problem's y has the same bits whatever other problems are asked for."""
+    Y, noise_norms = np.zeros((ks.size, len(A))), np.zeros(ks.size)
+    clean, a = np.zeros(len(A)), np.empty(len(A))
+    k = 0
+    for case in range(ks.size):
+        if ks[case] < k:
+            clean[:], k = 0.0, 0
+        while k < ks[case]:
+            column(a, support[k], A, False)
+            add(clean, values[k], a)
+            k += 1
+        add(Y[case], 1.0, clean)
+        if noise_shares[case] > 0:
+            noise_norms[case] = noise_shares[case] * np.sqrt(dot(values[:k], values))
+            add(Y[case], noise_norms[case] / np.sqrt(dot(noise, noise)), noise)
+    return Y, noise_norms
+
+
+def why_impossible(n: int, m: int, k: int, matrix: str, L: int | None = None) -> str:
+    """A sentence that says why these settings make no problem to solve, or "" if they do."""
+    if k > m:
+        return f"k = {k} exceeds m = {m}: x cannot have more non-zeros than entries. Lower k or raise m."
+    if k > n:
+        return f"k = {k} exceeds n = {n}: n measurements cannot determine more than n non-zeros. Lower k or raise n."
+    if matrix == "dct" and n > m:
+        return f"n = {n} exceeds m = {m}: the DCT has only m rows to choose from. Lower n or choose another matrix."
+    if L is not None and L > n:
+        return f"L = {L} exceeds n = {n}: no more than n columns can be independent. Lower L or raise n."
+    return ""
+
+
+def make_problem(
+    n: int,
+    m: int,
+    k: int,
+    *,
+    snr_db: float | None = None,
+    matrix: str = "gaussian",
+    signal: str = "gaussian",
+    seed: int = 0,
+    trial: int = 0,
+) -> Problem:
+    """The problem that the Playground shows, and that a sweep solves, for these settings."""
+    for name, value, least in (("n", n, 1), ("m", m, 1), ("k", k, 1), ("seed", seed, 0), ("trial", trial, 0)):
+        if not isinstance(value, int | np.integer) or value < least:
+            raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    for name, kind, kinds in (("matrix", matrix, MATRICES), ("signal", signal, SIGNALS)):
+        if kind not in kinds:
+            raise ValueError(f"{name} must be one of {', '.join(kinds)}, not {kind!r}.")
+    if snr_db is not None and not abs(snr_db) <= 1000:
+        raise ValueError(f"snr_db must be a number from -1000 to 1000, or None for no noise, not {snr_db!r}.")
+    if reason := why_impossible(n, m, k, matrix):
+        raise ValueError(reason)
+    draws = Trial(seed, trial, matrix, signal, n, m, k, snr_db is not None)
+    A, x = draws.matrix(n), np.zeros(m)
+    x[draws.support] = draws.values
+    Y, noise_norms = draws.measure(A, np.array([k], np.int64), np.array([noise_share(snr_db)]))
+    return Problem(A, x, Y[0], draws.support, float(noise_norms[0]))

@@ -1,0 +1,22 @@
+"""ℓ1 minimisation."""
+
+from numpy.typing import ArrayLike
+
+from solvers.checks import non_negative
+from solvers.convex.certificate import Goal
+from solvers.convex.solve import solve_checked
+from solvers.recovery import Recovery
+
+
+def basis_pursuit(A: ArrayLike, y: ArrayLike, noise_norm: float = 0.0, engine: str = "cvxpy") -> Recovery:
+    """Minimise ‖x‖₁ subject to ‖y − Ax‖₂ ≤ noise_norm.
+
+    Parameters
+    ----------
+    A : shape (n, m)
+    y : shape (n,)
+    noise_norm : 0 asks for Ax = y. If no x comes that close, a ValueError says how close one can come
+    engine : "cvxpy" calls Clarabel. "path" follows the LASSO path, checks the optimality conditions, and hands the
+        problem to cvxpy if they fail; the result's `engine` and `fell_back` say which happened
+    """
+    return solve_checked(A, y, [Goal(noise_norm=non_negative(noise_norm, "noise_norm"))], engine)[0]

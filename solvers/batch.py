@@ -1,0 +1,114 @@
+"""Many problems on one matrix, with the work that they have in common done once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.convex.certificate import Goal
+from solvers.convex.solve import ConvexSystem
+from solvers.greedy import pursue
+from solvers.kernels.gram import select_each
+from solvers.recovery import Floats, Indices, Recovery, SolverFailure
+from solvers.registry import Hints, Solver
+
+DIRECT, FELL_BACK, FAILED = 0, 1, 2
+MOST_GRAM_COLUMNS = 4096  # 128 MB
+
+
+@dataclass(frozen=True)
+class Answers:
+    X: Floats  # one row for each problem
+    flags: np.ndarray  # DIRECT, FELL_BACK to cvxpy, or FAILED (and the row is zero)
+
+
+class _Shared(NamedTuple):
+    columns: Floats  # Aᵀ
+    gram: Floats  # AᵀA
+    correlations: Floats  # YA
+
+
+def gram_pays(m: int, picks: int) -> bool:
+    """Forming AᵀA costs about as much as m/2 products Aᵀv, and saves most of one product for each pick."""
+    return m <= MOST_GRAM_COLUMNS and picks > 0.6 * m
+
+
+class Batch:
+    """Problem i is (A, Y[i]) with sparsity ks[i] and noise norm noise_norms[i]. The arrays must be finite and of
+    moderate scale. Every answer has the support that the solver's public function gives.
+    """
+
+    def __init__(
+        self, A: Floats, Y: Floats, ks: Indices, noise_norms: Floats, engine: str, lam: float | None = None
+    ) -> None:
+        self._A, self._Y, self._ks, self._noise_norms = A, Y, ks, noise_norms
+        self._hints = Hints(k=1, lam=lam, engine=engine)
+
+    def solve(self, requests: Sequence[tuple[Solver, int]]) -> list[Answers]:
+        """The answers of each (solver, L)."""
+        # OLS and AOLS make the same picks, and so are solved once.
+        keys = [(solver.score or solver.name, L if "L" in solver.options else 0) for solver, L in requests]
+        distinct = dict(zip(keys, requests, strict=True))
+        users = sum(1 for solver, _ in distinct.values() if solver.score or solver.convex)
+        shared = None
+        if gram_pays(self._A.shape[1], users * int(self._ks.sum())):
+            shared = _Shared(np.ascontiguousarray(self._A.T), self._A.T @ self._A, self._Y @ self._A)
+
+        convex = {key: solver for key, (solver, _) in distinct.items() if solver.convex}
+        answers = dict(zip(convex, self._convex(list(convex.values()), shared), strict=True))
+        for key, (solver, L) in distinct.items():
+            if not solver.convex:
+                answers[key] = self._greedy(solver, L, shared)
+        return [answers[key] for key in keys]
+
+    def _hints_for(self, i: int, L: int = 1) -> Hints:
+        return replace(self._hints, k=int(self._ks[i]), L=L, noise_norm=float(self._noise_norms[i]))
+
+    def _blank(self) -> Answers:
+        return Answers(np.zeros((len(self._Y), self._A.shape[1])), np.zeros(len(self._Y), np.uint8))
+
+    def _greedy(self, solver: Solver, L: int, shared: _Shared | None) -> Answers:
+        answers = self._blank()
+        if not solver.score:
+            for i, y in enumerate(self._Y):
+                answers.X[i] = solver.solve(self._A, y, self._hints_for(i, L)).x
+            return answers
+
+        project, tols = solver.score == "ols", np.zeros(len(self._Y))
+        if "L" not in solver.options:
+            L = 1
+        elif self._noise_norms.any():
+            tols[:] = [solver.arguments(self._A, y, self._hints_for(i))["tol"] for i, y in enumerate(self._Y)]
+        answered = np.zeros(len(self._Y), bool)
+        if shared:
+            columns, gram, correlations = shared
+            answered = select_each(answers.X, columns, gram, self._Y, correlations, self._ks, L, project, tols)
+        for i in np.flatnonzero(~answered):
+            k = int(self._ks[i])
+            answers.X[i] = pursue(self._A, self._Y[i], k, L=L, project=project, tol=tols[i], trace=False).x
+        return answers
+
+    def _convex(self, solvers: list[Solver], shared: _Shared | None) -> list[Answers]:
+        if not solvers:
+            return []
+        engine = self._hints.engine
+        system = ConvexSystem(shared.columns.T, shared.gram) if shared else ConvexSystem(self._A)
+        answers = [self._blank() for _ in solvers]
+        for i, y in enumerate(self._Y):
+            options = [solver.arguments(self._A, y, self._hints_for(i)) for solver in solvers]
+            goals = [Goal(given.get("lam"), given.get("noise_norm", 0.0)) for given in options]
+            for answer, recovery in zip(answers, _attempt(system, y, goals, engine), strict=True):
+                if recovery is None:
+                    answer.flags[i] = FAILED
+                else:
+                    answer.X[i], answer.flags[i] = recovery.x, FELL_BACK if recovery.fell_back else DIRECT
+        return answers
+
+
+def _attempt(system: ConvexSystem, y: Floats, goals: list[Goal], engine: str) -> Sequence[Recovery | None]:
+    """None for a goal that cvxpy fails on, so that it takes neither the other goals nor a long run with it."""
+    try:
+        return system.solve(y, goals, engine)
+    except SolverFailure:
+        return [_attempt(system, y, [goal], engine)[0] for goal in goals] if len(goals) > 1 else [None]

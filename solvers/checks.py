@@ -1,0 +1,108 @@
+"""Validation and scaling of the solvers' arguments."""
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.recovery import Floats
+
+
+def as_system(A: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """A as a float64 matrix and y as a finite vector of matching length, copied only where needed.
+
+    A's entries are not examined here: the kernels notice NaN in their first pass, which saves one.
+    """
+    matrix, vector = _real_array(A, "A"), _real_array(y, "y")
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise ValueError(f"A must be a matrix with at least one row and one column, but its shape is {matrix.shape}.")
+    n = matrix.shape[0]
+    if vector.shape not in ((n,), (n, 1), (1, n)):
+        raise ValueError(
+            f"A has shape {matrix.shape} but y has shape {vector.shape}: y needs one entry for each of A's {n} rows."
+        )
+    require_finite(vector, "y")
+    return matrix, vector.ravel()
+
+
+def _real_array(value: ArrayLike, name: str) -> Floats:
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    if hasattr(value, "toarray"):  # SciPy's sparse types
+        value = value.toarray()
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries. Fill them in or drop their rows.")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} is ragged: its rows must all have the same length.") from None
+    if array.dtype.kind == "c" or (array.dtype == object and any(np.iscomplexobj(v) for v in array.flat)):
+        raise ValueError(f"{name} is complex, and the solvers are real. Stack the real and imaginary parts as rows.")
+    if array.dtype.kind in "biufO":
+        try:
+            return array.astype(np.float64, copy=False)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    raise ValueError(f"{name} must hold real numbers, but holds values of type {array.dtype}.")
+
+
+def require_finite(array: Floats, name: str) -> None:
+    if not np.isfinite(array).all():
+        where = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
+        cause = "NaN" if np.isnan(array[where]) else "infinity"
+        raise ValueError(f"{name} contains {cause} at index {list(where)}. Every entry must be finite.")
+
+
+def count(value: object, name: str, limit: int, limit_name: str) -> int:
+    """A whole number from 1 to `limit`."""
+    if type(value) is not int:
+        whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+        if isinstance(value, bool) or not whole:
+            raise ValueError(f"{name} must be a whole number, not {value!r}.")
+        value = int(value)  # type: ignore[call-overload]
+    assert isinstance(value, int)
+    if not 1 <= value <= limit:
+        raise ValueError(f"{name} = {value} is out of range: it must be between 1 and {limit_name} = {limit}.")
+    return value
+
+
+def non_negative(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | Real) or not 0 <= float(value) < math.inf:
+        raise ValueError(f"{name} must be a finite number that is 0 or more, not {value!r}.")
+    return float(value)
+
+
+def greedy_arguments(A: ArrayLike, y: ArrayLike, k: int, tol: float) -> tuple[Floats, Floats, int, float]:
+    matrix, vector = as_system(A, y)
+    return matrix, vector, count(k, "k", min(matrix.shape), "min(n, m)"), non_negative(tol, "tol")
+
+
+def exponent_of(array: Floats) -> int:
+    """The power of two just above the largest magnitude. Dividing by it is exact, and keeps squares in range."""
+    return math.frexp(np.abs(array).max())[1]
+
+
+def balance_columns(A: Floats) -> tuple[Floats, np.ndarray]:
+    """A copy of A with each column's largest magnitude in [½, 1), and the powers of two that were divided out."""
+    require_finite(A, "A")
+    exponents = np.frexp(np.abs(A).max(axis=0))[1]
+    return np.ldexp(A, -exponents), exponents
+
+
+def unit_columns(A: Floats) -> tuple[Floats, Floats, np.ndarray]:
+    """U, lengths and exponents with aⱼ = uⱼ · lengthⱼ · 2^exponentⱼ. A zero column stays zero, with length 1."""
+    U, exponents = balance_columns(A)
+    lengths = np.linalg.norm(U, axis=0)
+    lengths[lengths == 0] = 1
+    U /= lengths
+    return U, lengths, exponents
+
+
+def rescale(x: Floats, exponents: np.ndarray | int) -> Floats:
+    """x · 2^exponents: coefficients back in the caller's units."""
+    with np.errstate(over="ignore"):
+        x = np.ldexp(x, exponents)
+    if not np.isfinite(x).all():
+        raise ValueError("y is so large beside A's columns that x overflows float64. Rescale A or y.")
+    return x

@@ -1,0 +1,95 @@
+"""Scale a convex problem, send it to an engine, and wrap the answer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.checks import as_system, exponent_of, require_finite, rescale
+from solvers.convex.certificate import Goal, is_optimal
+from solvers.convex.cvxpy_engine import solve_with_cvxpy
+from solvers.kernels.homotopy import follow
+from solvers.kernels.linear import layout, read_only
+from solvers.recovery import Floats, Recovery, StopReason
+from solvers.tolerances import SMALL_RESIDUAL
+
+ENGINES = ("path", "cvxpy")
+SINGLE_PRECISION = 1e-6  # of ‖y‖: what rounding to float32 leaves unexplained
+LOPSIDED = 1e10  # columns whose lengths differ by more are beyond cvxpy's tolerances, so the path is tried first
+
+_NO_GRAM = read_only(np.empty((0, 0)))
+
+
+def solve_checked(A: ArrayLike, y: ArrayLike, goals: Sequence[Goal], engine: str) -> list[Recovery]:
+    """`ConvexSystem.solve` for arguments that come from a user."""
+    if engine not in ENGINES:
+        raise ValueError(f"engine must be 'path' or 'cvxpy', not {engine!r}.")
+    single = any(getattr(array, "dtype", None) == np.float32 for array in (A, y))
+    matrix, vector = as_system(A, y)
+    return ConvexSystem(matrix, dust=SINGLE_PRECISION if single else SMALL_RESIDUAL).solve(vector, goals, engine)
+
+
+class ConvexSystem:
+    """One matrix, ready for any number of right-hand sides. A column that adds less than `dust`·‖y‖ is left out."""
+
+    def __init__(self, A: Floats, gram: Floats | None = None, dust: float = SMALL_RESIDUAL) -> None:
+        self._shift, self._dust = 0, dust
+        squares = np.einsum("ij,ij->j", A, A) if gram is None else gram.diagonal()
+        if not 1e-60 < squares.max() < 1e60:
+            require_finite(A, "A")
+            self._shift = exponent_of(A)
+            A, gram = np.ldexp(A, -self._shift), None
+            squares = np.einsum("ij,ij->j", A, A)
+        self._A, self._lengths = A, np.sqrt(squares)
+        self._lopsided = squares.max() > LOPSIDED**2 * squares.min(where=squares > 0, initial=np.inf)
+        self._layout = layout(A)
+        self._gram = _NO_GRAM if gram is None else read_only(gram)
+
+    def solve(self, y: Floats, goals: Sequence[Goal], engine: str) -> list[Recovery]:
+        """One answer for each goal. With the path engine, one path serves them all."""
+        A, shift = self._A, exponent_of(y)
+        y = np.ldexp(y, -shift)
+        y_norm, top = np.sqrt(y @ y), np.abs(y @ A).max()
+        with np.errstate(over="ignore"):
+            goals = [
+                Goal(None if lam is None else np.ldexp(lam, -shift - self._shift), np.ldexp(noise_norm, -shift))
+                for lam, noise_norm in goals
+            ]
+        # x = 0 is the answer once λ or the noise norm is large enough.
+        pending = [i for i, g in enumerate(goals) if (g.noise_norm < y_norm if g.lam is None else g.lam < top)]
+        use_path = engine == "path" or self._lopsided
+        certified = self._follow_path(y, goals, pending) if use_path and pending and top > 0 else {}
+
+        answers = []
+        for i, goal in enumerate(goals):
+            x, iterations, reason, name = np.zeros(A.shape[1]), 0, StopReason.OPTIMAL, engine
+            if i in certified:
+                (x, iterations), name = certified[i], "path"
+            elif i in pending:
+                x, iterations, reason, name = solve_with_cvxpy(A, y, goal, self._dust, shift)
+            x = np.where(np.abs(x) * self._lengths > self._dust * y_norm, x, 0.0)
+            r = y - A @ x
+            answers.append(
+                Recovery(
+                    x=rescale(x, shift - self._shift),
+                    support=np.flatnonzero(x),
+                    residual_norm=float(np.ldexp(np.sqrt(r @ r), shift)),
+                    iterations=iterations,
+                    stop_reason=reason,
+                    engine=name,
+                    fell_back=engine == "path" and name != "path",
+                )
+            )
+        return answers
+
+    def _follow_path(self, y: Floats, goals: Sequence[Goal], pending: list[int]) -> dict[int, tuple[Floats, int]]:
+        """x and the number of steps, for each pending goal whose answer is proved optimal and unique."""
+        lams = np.array([-1.0 if goals[i].lam is None else goals[i].lam for i in pending])
+        noise_norms = np.array([goals[i].noise_norm for i in pending])
+        X, duals, bases, steps = follow(*self._layout, self._gram, y, lams, noise_norms)
+        X[np.abs(X) * self._lengths <= SMALL_RESIDUAL * np.sqrt(y @ y)] = 0
+        return {
+            i: (X[t], int(steps[t]))
+            for t, i in enumerate(pending)
+            if steps[t] >= 0 and is_optimal(self._A, y, self._lengths, goals[i], X[t], duals[t], lams[t], bases[t])
+        }

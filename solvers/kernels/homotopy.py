@@ -1,0 +1,176 @@
+"""The LASSO path, from λ = ‖Aᵀy‖∞ down towards 0.
+
+While the active set S and its signs s stay the same, x(λ) = x_ls − λd, where x_ls is least squares on S and
+d = (A_SᵀA_S)⁻¹s. The set changes where an inactive |aⱼᵀr| reaches λ or an active xⱼ reaches 0. LASSO's answer lies at
+a given λ, and basis pursuit's where ‖r‖ has fallen to the noise norm. Nothing here is trusted: the caller checks it.
+"""
+
+import numpy as np
+
+from solvers.kernels.linear import (
+    add,
+    add_rows,
+    aligned,
+    assign,
+    column,
+    correlate,
+    dot,
+    kernel,
+    largest,
+    refine,
+    solve_lower,
+    solve_lower_transposed,
+)
+from solvers.recovery import Floats
+
+FAINT = 1e-9  # of ‖y‖²: below this the downdated ‖r‖² is mostly rounding
+SPANNED = 1e-12  # of ‖y‖: y lies in the span of the active columns
+
+
+@kernel
+def remove(i: int, size: int, T: Floats, columns: Floats, gram_rows: Floats) -> None:
+    """Delete active column i, and make T triangular again with Givens rotations."""
+    for row in range(i, size - 1):
+        assign(T[row, : row + 2], 1.0, T[row + 1])
+        assign(columns[row], 1.0, columns[row + 1])
+        assign(gram_rows[row], 1.0, gram_rows[row + 1])
+    for pivot in range(i, size - 1):
+        length = np.hypot(T[pivot, pivot], T[pivot, pivot + 1])
+        cos, sin = T[pivot, pivot] / length, T[pivot, pivot + 1] / length
+        for row in range(pivot, size - 1):
+            a, b = T[row, pivot], T[row, pivot + 1]
+            T[row, pivot], T[row, pivot + 1] = cos * a + sin * b, cos * b - sin * a
+
+
+@kernel
+def least_squares(x: Floats, r: Floats, y: Floats, columns: Floats, T: Floats, size: int) -> float:
+    """x_ls and its residual, refined against A itself. Returns the squared residual norm."""
+    x[:] = 0.0
+    assign(r, 1.0, y)
+    for _ in range(3):
+        refine(x, r, columns, T, size)
+    return dot(r, r)
+
+
+@kernel
+def follow(
+    M: Floats, by_column: bool, G: Floats, y: Floats, lams: Floats, noise_norms: Floats
+) -> tuple[Floats, Floats, np.ndarray, np.ndarray]:
+    """Stop t is at λ = lams[t] if that is not negative, and otherwise at ‖r‖ = noise_norms[t]; `lams` is filled in.
+
+    G is AᵀA, or empty to compute its rows as needed. Returns for each stop x, the dual point r/λ, the active set, and
+    the number of steps to it (-1 if the path broke down first).
+    """
+    n, m = y.size, M.size // y.size
+    room = min(n, m)
+    columns, gram_rows, T, work = aligned(room, n), aligned(room, m), np.empty((room, room)), aligned(4, m)
+    c, slope, rates, free = work[0], work[1], work[2], work[3]
+    active, signs, x, d, w = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room)
+    x_ls, r_ls, r = np.empty(room), np.empty(n), np.empty(n)
+    X, duals = np.zeros((lams.size, m)), np.zeros((lams.size, n))
+    sets, steps = np.zeros((lams.size, m), np.bool_), np.full(lams.size, -1)
+
+    correlate(c, y, M, by_column)
+    free[:] = 1.0
+    left = whole = dot(y, y)
+    entering, lam = 0, 0.0
+    for j in range(m):
+        if abs(c[j]) > lam:
+            entering, lam = j, abs(c[j])
+    size, waiting = np.int64(0), lams.size
+
+    for step in range(1, 20 * room + 100):
+        if entering >= 0:
+            column(columns[size], entering, M, by_column)
+            if G.size:
+                assign(gram_rows[size], 1.0, G[entering])
+            else:
+                correlate(gram_rows[size], columns[size], M, by_column)
+            row = T[size]
+            for i in range(size):
+                row[i] = gram_rows[size, active[i]]
+            solve_lower(row, T, size)
+            pivot = gram_rows[size, entering] - dot(row[:size], row[:size])
+            if not pivot > 1e-13 * gram_rows[size, entering]:
+                break
+            row[size] = np.sqrt(pivot)
+            active[size], signs[size], x[size], free[entering] = entering, np.sign(c[entering]), 0.0, 0.0
+            w[size] = (signs[size] - dot(row[:size], w)) / row[size]  # w = T⁻¹s grows by one entry
+            size += 1
+        assign(d[:size], 1.0, w)
+        solve_lower_transposed(d, T, size)
+        curvature = dot(w[:size], w)  # ‖r(λ)‖² = ‖r_ls‖² + λ²·curvature
+
+        spanned = size == n
+        if not spanned and left - lam * lam * curvature < FAINT * whole:
+            # Near the end of the path the running values are mostly rounding: take them afresh.
+            floor = least_squares(x_ls, r_ls, y, columns, T, size)
+            spanned = floor <= SPANNED**2 * whole
+            left = floor + lam * lam * curvature
+            for i in range(size):
+                x[i] = x_ls[i] - lam * d[i]
+            if not spanned:
+                assign(r, 1.0, r_ls)
+                add_rows(r, lam, d, columns, np.int64(0), size)
+                correlate(c, r, M, by_column)
+
+        fall, entering, leaving = lam, -1, -1
+        slope[:] = 0.0
+        add_rows(slope, 1.0, d, gram_rows, np.int64(0), size)
+        if not spanned and size < room:
+            tiny = 1e-15 * lam
+            for j in range(m):  # 1 / (how far λ must fall for column j to enter)
+                up = (1 - slope[j] - 1e-12) / max(lam - c[j], tiny)
+                down = (1 + slope[j] - 1e-12) / max(lam + c[j], tiny)
+                rates[j] = free[j] * max(up, down)
+            rate = largest(rates)
+            if rate * lam > 1:
+                fall = 1 / rate
+                for j in range(m):
+                    if rates[j] == rate:
+                        entering = j
+                        break
+        for i in range(size):
+            if signs[i] * d[i] < 0 and -x[i] / d[i] < fall:
+                end = x[i] + lam * d[i]
+                if end * end * gram_rows[i, active[i]] > SPANNED**2 * whole:  # else it vanishes at λ = 0 exactly
+                    fall, entering, leaving = max(-x[i] / d[i], 0.0), -1, i
+        lower = lam - fall
+        left -= (lam * lam - lower * lower) * curvature
+
+        for t in range(lams.size):
+            if steps[t] >= 0:
+                continue
+            at = lams[t]
+            if at < 0:
+                near = lower == 0 or (noise_norms[t] > 0 and left <= noise_norms[t] ** 2 + FAINT * whole)
+            else:
+                near = at >= lower
+            if not near:
+                continue
+            floor = least_squares(x_ls, r_ls, y, columns, T, size)
+            if at < 0:
+                at = np.sqrt(max(noise_norms[t] ** 2 - (0.0 if spanned else floor), 0.0) / curvature)
+            if at >= lower:
+                add_rows(duals[t], 1.0, d, columns, np.int64(0), size)
+                if at > 0 and not spanned:
+                    add(duals[t], 1 / at, r_ls)
+                for i in range(size):
+                    X[t, active[i]], sets[t, active[i]] = x_ls[i] - at * d[i], True
+                lams[t], steps[t] = at, step
+                waiting -= 1
+        if waiting == 0 or not lower > 0:
+            break
+
+        add(x[:size], fall, d)
+        add(c, -fall, slope)
+        lam = lower
+        if leaving >= 0:
+            free[active[leaving]] = 1.0
+            remove(leaving, size, T, columns, gram_rows)
+            size -= 1
+            for i in range(leaving, size):
+                active[i], signs[i], x[i] = active[i + 1], signs[i + 1], x[i + 1]
+            assign(w[:size], 1.0, signs)
+            solve_lower(w, T, size)
+    return X, duals, sets, steps

@@ -1,0 +1,53 @@
+"""What a solver returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+
+class StopReason(StrEnum):
+    """Why a solver stopped. Each member is also a readable string."""
+
+    ITERATIONS = "iteration limit reached"
+    RESIDUAL = "residual is small"
+    NO_COLUMN = "no column reduces the residual"
+    STALLED = "no further progress"
+    OPTIMAL = "optimal"
+    INACCURATE = "optimal to reduced accuracy"
+
+
+class SolverFailure(ValueError):
+    """The input is valid, but too ill-conditioned for the numerical engine."""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One iteration of a greedy solver."""
+
+    picks: tuple[int, ...]
+    scores: Floats  # of all m columns before the pick, in y's units; 0 for a column that cannot be picked
+    residual_norm: float  # after the pick
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """A solver's answer. Its arrays are read-only."""
+
+    x: Floats
+    support: Indices  # in order of selection for greedy solvers, ascending for convex ones
+    residual_norm: float
+    iterations: int
+    stop_reason: StopReason
+    residual_norms: Floats = field(default_factory=lambda: np.empty(0))  # greedy: ‖y‖, then after each iteration
+    steps: tuple[Step, ...] = ()  # greedy, with trace=True
+    engine: str = ""  # convex: "path", or cvxpy and the solver that it called
+    fell_back: bool = False  # the path engine was asked, and handed the problem to cvxpy
+
+    def __post_init__(self) -> None:
+        for array in (self.x, self.support, self.residual_norms):
+            array.setflags(write=False)

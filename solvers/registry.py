@@ -1,0 +1,111 @@
+"""The solvers that pages, specs and the command line offer. A new solver needs one entry here and nothing else."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from solvers.aols import aols
+from solvers.basis_pursuit import basis_pursuit
+from solvers.gols import gols, noise_floor
+from solvers.lasso import default_lam, lasso
+from solvers.ols import ols
+from solvers.omp import omp
+from solvers.recovery import Floats, Recovery
+
+
+@dataclass(frozen=True)
+class Hints:
+    """All that an experiment can tell a solver. Each solver takes the options that its entry names."""
+
+    k: int
+    L: int = 2
+    noise_norm: float = 0.0
+    lam: float | None = None  # None: `default_lam`
+    engine: str = "cvxpy"
+    tol: float | None = None  # None: the noise floor for solvers that pick L at a time, else 0
+    trace: bool = False
+
+
+def _passes(n: int, m: int, k: int) -> float:
+    return 3e-5 + 1.3e-10 * n * k * (m + 2 * k)
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str  # in specs, links and tables; never changes
+    label: str
+    colour: str  # readable on light and dark; with the dash, distinct under colour blindness
+    dash: str
+    function: Callable[..., Recovery]
+    summary: str
+    options: tuple[str, ...] = ("k", "tol", "trace")  # the fields of `Hints` that `function` takes
+    default: bool = False  # chosen when a page opens
+    score: str | None = None  # "ols" or "omp" if its picks are the shared kernel's, so sweeps may use that instead
+    seconds: Callable[[int, int, int], float] = _passes  # rough time of one solve at (n, m, k), for estimates
+
+    @property
+    def convex(self) -> bool:
+        return "engine" in self.options
+
+    def title(self, L: int | None) -> str:
+        return f"{self.label} (L = {L})" if "L" in self.options and L else self.label
+
+    def arguments(self, A: Floats, y: Floats, hints: Hints) -> dict[str, Any]:
+        values = {name: getattr(hints, name) for name in self.options}
+        if "lam" in values and hints.lam is None:
+            values["lam"] = default_lam(A, y, hints.noise_norm)
+        if "tol" in values and hints.tol is None:
+            values["tol"] = noise_floor(hints.noise_norm, len(y), hints.k) if "L" in values else 0.0
+        return values
+
+    def solve(self, A: Floats, y: Floats, hints: Hints) -> Recovery:
+        return self.function(A, y, **self.arguments(A, y, hints))
+
+    def estimate(self, n: int, m: int, k: int, engine: str) -> float:
+        """Rough seconds for one stand-alone solve on a laptop core."""
+        if self.convex and engine == "cvxpy":
+            return 0.01 + 3e-6 * n * m + 1e-8 * min(n, m) ** 2 * m
+        return self.seconds(n, m, k)
+
+
+def _path(n: int, m: int, k: int) -> float:
+    return 1e-4 + 2 * _passes(n, m, min(3 * k, n, m))
+
+
+_ENTRIES = (
+    Solver(
+        "ols", "OLS", "#56B4E9", "solid", ols,
+        "Orthogonal least squares as printed: add the column that leaves the smallest residual.",
+        default=True, score="ols",
+        seconds=lambda n, m, k: 2e-4 + k * (3e-5 + 4e-11 * n * n * m + 3e-9 * n * (n + m)),
+    ),
+    Solver(
+        "aols", "AOLS", "#1F77D0", "dash", aols,
+        "Accelerated OLS: the same picks for far less work.",
+        default=True, score="ols",
+    ),
+    Solver(
+        "gols", "GOLS", "#009E73", "solid", gols,
+        "Generalised OLS: take L columns at a time, and keep the best k at the end.",
+        options=("k", "L", "tol", "trace"), default=True, score="ols",
+        seconds=lambda n, m, k: _passes(n, m, min(2 * k, n)),
+    ),
+    Solver(
+        "omp", "OMP", "#E69F00", "dot", omp,
+        "Orthogonal matching pursuit: add the column most correlated with the residual.",
+        default=True, score="omp",
+    ),
+    Solver(
+        "bp", "ℓ1", "#D55E00", "dashdot", basis_pursuit,
+        "Basis pursuit: the x with the smallest ‖x‖₁ that fits y to within the noise.",
+        options=("noise_norm", "engine"), default=True, seconds=_path,
+    ),
+    Solver(
+        "lasso", "LASSO", "#CC79A7", "longdash", lasso,
+        "Least squares with a penalty λ‖x‖₁.",
+        options=("lam", "engine"), default=True, seconds=_path,
+    ),
+)  # fmt: skip
+
+SOLVERS = {solver.name: solver for solver in _ENTRIES}
+DEFAULT_SOLVERS = tuple(solver.name for solver in _ENTRIES if solver.default)
