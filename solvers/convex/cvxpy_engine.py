@@ -41,6 +41,8 @@ def solve_with_cvxpy(A: Floats, y: Floats, goal: Goal, dust: float, shift: int) 
     # Unit columns, so that their lengths become weights on |x|; `top` brings the weights near 1.
     top = lengths[used].min() if goal.lam else np.median(lengths[used])
     weights = top / lengths[used]
+    if goal == Goal() and U.shape[0] == U.shape[1]:
+        weights[:] = 1  # only one x fits, whatever the weights
     scaled = Goal(None if goal.lam is None else goal.lam / top, goal.noise_norm)
     x, statuses = np.zeros(A.shape[1]), []
     for solver in SOLVERS:
