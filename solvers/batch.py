@@ -84,7 +84,7 @@ class Batch:
         if shared:
             columns, gram, correlations = shared
             answered = select_each(answers.X, columns, gram, self._Y, correlations, self._ks, L, project, tols)
-        for i in np.flatnonzero(~answered):
+        for i in np.flatnonzero(~answered).tolist():
             k = int(self._ks[i])
             answers.X[i] = pursue(self._A, self._Y[i], k, L=L, project=project, tol=tols[i], trace=False).x
         return answers

@@ -69,7 +69,7 @@ class Solver:
 
 
 def _path(n: int, m: int, k: int) -> float:
-    return 1e-4 + 2 * _passes(n, m, min(3 * k, n, m))
+    return 1e-4 + 1.5 * _passes(n, m, min(2 * k, n, m))
 
 
 _ENTRIES = (

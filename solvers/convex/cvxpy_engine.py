@@ -71,7 +71,7 @@ def _reduce(U: Floats, y: Floats) -> tuple[Floats, Floats, float]:
     if rank == len(y):
         return U, y, 0.0
     b = y @ Q[:, :rank]
-    return R[:rank, np.argsort(order)], b, float(np.linalg.norm(y - Q[:, :rank] @ b))
+    return np.asarray(R[:rank, np.argsort(order)]), b, float(np.linalg.norm(y - Q[:, :rank] @ b))
 
 
 def _minimise(U: Floats, b: Floats, weights: Floats, goal: Goal, solver: str) -> tuple[str, Floats | None, int]:

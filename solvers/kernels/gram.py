@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.kernels.greedy import CLOSED, prune
 from solvers.kernels.linear import (
+    ZERO,
     add_rows,
     aligned,
     assign,
@@ -46,7 +47,7 @@ def polish(z: Floats, r: Floats, y: Floats, chosen: Indices, T: Floats, columns:
     for i in range(chosen.size):
         assign(rows[i], 1.0, columns[chosen[i]])
     assign(r, 1.0, y)
-    add_rows(r, -1.0, z, rows, np.int64(0), chosen.size)
+    add_rows(r, -1.0, z, rows, ZERO, chosen.size)
     if dot(r, r) > (1e-14) ** 2 * dot(y, y):
         refine(z, r, rows, T, chosen.size)
     return np.sqrt(dot(r, r))
@@ -120,7 +121,7 @@ def select_each(
         for j in range(m):
             c[j], d[j], floor[j] = correlations[case, j], squares[j], CLEAR * squares[j]
 
-        size, most, sure = np.int64(0), min(min(k, n // L) * L, m), True
+        size, most, sure = ZERO, min(min(k, n // L) * L, m), True
         while sure and size < most and left > max(small * small, FAINT * whole):
             shrunk = 0
             for j in range(m):
@@ -138,7 +139,7 @@ def select_each(
                     T[size, i] = W[i, j]
                 w = W[size]
                 assign(w, 1.0, G[j])
-                add_rows(w, -1.0, T[size], W, np.int64(0), size)
+                add_rows(w, -1.0, T[size], W, ZERO, size)
                 scale = 1.0 / length
                 for other in range(m):
                     w[other] *= scale

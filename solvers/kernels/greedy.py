@@ -8,6 +8,7 @@ product Aᵀq. The chosen columns are TQ, with Q's rows orthonormal and T lower 
 import numpy as np
 
 from solvers.kernels.linear import (
+    ZERO,
     add,
     add_rows,
     aligned,
@@ -37,13 +38,13 @@ CLOSED = -1.0  # the score, and the floor, of a column that cannot be picked
 def project_away(v: Floats, Q: Floats, size: int, parts: Floats) -> float:
     """v ← P⊥v, with its coordinates along Q left in `parts`. Returns ‖P⊥v‖²."""
     before = dot(v, v)
-    dot_rows(parts, v, Q, np.int64(0), size)
-    add_rows(v, -1.0, parts, Q, np.int64(0), size)
+    dot_rows(parts, v, Q, ZERO, size)
+    add_rows(v, -1.0, parts, Q, ZERO, size)
     after = dot(v, v)
     if after < 0.1 * before:  # cancellation has cost digits; a second pass restores orthogonality
         again = np.empty(size)
-        dot_rows(again, v, Q, np.int64(0), size)
-        add_rows(v, -1.0, again, Q, np.int64(0), size)
+        dot_rows(again, v, Q, ZERO, size)
+        add_rows(v, -1.0, again, Q, ZERO, size)
         add(parts[:size], 1.0, again)
         after = dot(v, v)
     return after
@@ -139,7 +140,7 @@ def select(
     norms[0] = np.sqrt(fresh)
     small, slack = max(tol, SMALL_RESIDUAL * norms[0]), ROUNDING * norms[0]
 
-    size, i, stop = np.int64(0), 0, ITERATIONS
+    size, i, stop = ZERO, 0, ITERATIONS
     while i < limit and norms[i] > small:
         if i > 0:
             start = sizes[i - 1]
@@ -172,7 +173,7 @@ def select(
                 if c[j] * c[j] <= slack * slack * d[j]:
                     break
                 if scores[j] * (1 - 2 * TIE) > NEARLY_ALL * norms[i] ** 2:
-                    j = least_leftover(scores, r, Q, size if project else np.int64(0), slack, M, by_column)
+                    j = least_leftover(scores, r, Q, size if project else ZERO, slack, M, by_column)
             scores[j] = floor[j] = CLOSED
             if extend(Q, T, z, r, size, j, M, by_column):
                 chosen[size] = j

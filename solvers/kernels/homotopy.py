@@ -8,6 +8,7 @@ a given λ, and basis pursuit's where ‖r‖ has fallen to the noise norm. Noth
 import numpy as np
 
 from solvers.kernels.linear import (
+    ZERO,
     add,
     add_rows,
     aligned,
@@ -24,6 +25,7 @@ from solvers.kernels.linear import (
 from solvers.recovery import Floats
 
 FAINT = 1e-9  # of ‖y‖²: below this the downdated ‖r‖² is mostly rounding
+DRIFT = 1e-7  # of |xⱼ|: the error that a long path can leave in it
 SPANNED = 1e-12  # of ‖y‖: y lies in the span of the active columns
 
 
@@ -77,7 +79,7 @@ def follow(
     for j in range(m):
         if abs(c[j]) > lam:
             entering, lam = j, abs(c[j])
-    size, waiting = np.int64(0), lams.size
+    size, waiting = ZERO, lams.size
 
     for step in range(1, 20 * room + 100):
         if entering >= 0:
@@ -111,12 +113,12 @@ def follow(
                 x[i] = x_ls[i] - lam * d[i]
             if not spanned:
                 assign(r, 1.0, r_ls)
-                add_rows(r, lam, d, columns, np.int64(0), size)
+                add_rows(r, lam, d, columns, ZERO, size)
                 correlate(c, r, M, by_column)
 
         fall, entering, leaving = lam, -1, -1
         slope[:] = 0.0
-        add_rows(slope, 1.0, d, gram_rows, np.int64(0), size)
+        add_rows(slope, 1.0, d, gram_rows, ZERO, size)
         if not spanned and size < room:
             tiny = 1e-15 * lam
             for j in range(m):  # 1 / (how far λ must fall for column j to enter)
@@ -132,8 +134,8 @@ def follow(
                         break
         for i in range(size):
             if signs[i] * d[i] < 0 and -x[i] / d[i] < fall:
-                end = x[i] + lam * d[i]
-                if end * end * gram_rows[i, active[i]] > SPANNED**2 * whole:  # else it vanishes at λ = 0 exactly
+                end = x[i] + lam * d[i]  # if this is rounding, xᵢ vanishes at λ = 0 exactly, and never leaves
+                if abs(end) > DRIFT * abs(x[i]) and end * end * gram_rows[i, active[i]] > SPANNED**2 * whole:
                     fall, entering, leaving = max(-x[i] / d[i], 0.0), -1, i
         lower = lam - fall
         left -= (lam * lam - lower * lower) * curvature
@@ -152,7 +154,7 @@ def follow(
             if at < 0:
                 at = np.sqrt(max(noise_norms[t] ** 2 - (0.0 if spanned else floor), 0.0) / curvature)
             if at >= lower:
-                add_rows(duals[t], 1.0, d, columns, np.int64(0), size)
+                add_rows(duals[t], 1.0, d, columns, ZERO, size)
                 if at > 0 and not spanned:
                     add(duals[t], 1 / at, r_ls)
                 for i in range(size):

@@ -14,6 +14,7 @@ from solvers.recovery import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+ZERO: Any = np.int64(0)  # numba would compile a function once more for a literal 0
 BLOCK = 8  # rows of M that stay in cache while several vectors use them
 
 
@@ -112,7 +113,7 @@ def correlate_rows(out: Floats, v: Floats, M: Floats, by_column: bool, start: in
 @kernel
 def correlate(out: Floats, v: Floats, M: Floats, by_column: bool) -> None:
     """out = Aᵀv."""
-    correlate_rows(out, v, M, by_column, np.int64(0), len(M))
+    correlate_rows(out, v, M, by_column, ZERO, len(M))
 
 
 @kernel
@@ -173,18 +174,18 @@ def solve_lower_transposed(v: Floats, T: Floats, size: int) -> None:
 def refine(x: Floats, r: Floats, columns: Floats, T: Floats, size: int) -> None:
     """Move into x what `columns`, whose Gram matrix is TTᵀ, can still explain of the residual r."""
     change = np.empty(size)
-    dot_rows(change, r, columns, np.int64(0), size)
+    dot_rows(change, r, columns, ZERO, size)
     solve_lower(change, T, size)
     solve_lower_transposed(change, T, size)
     add(x[:size], 1.0, change)
-    add_rows(r, -1.0, change, columns, np.int64(0), size)
+    add_rows(r, -1.0, change, columns, ZERO, size)
 
 
 @kernel
 def largest(values: Floats) -> float:
     """The largest value if it is positive, else 0. Such floats sort as their bits do, and integer maxima vectorise."""
     bits = values.view(np.int64)
-    top = np.int64(0)
+    top = ZERO
     for j in range(bits.size):
         top = max(top, bits[j])
     return np.int64(top).view(np.float64)

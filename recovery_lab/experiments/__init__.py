@@ -1,0 +1,6 @@
+"""From a spec to a tidy table: trials, metrics, intervals, fits and execution."""
+
+from recovery_lab.experiments.headless import run_sweep
+from recovery_lab.experiments.spec import Spec
+
+__all__ = ["Spec", "run_sweep"]

@@ -1,0 +1,114 @@
+"""A sweep cut into short, independent batches, and the work of one batch.
+
+The cut depends on the design alone, so threads, processes and Dask workers all do the same arithmetic.
+"""
+
+import functools
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that it is pinned too)
+from threadpoolctl import threadpool_limits
+
+from recovery_lab.experiments.design import Cell, Design
+from recovery_lab.experiments.metrics import score
+from recovery_lab.problems.synthetic import Trial, noise_share
+from solvers.batch import Batch
+from solvers.registry import SOLVERS
+
+OUTCOME = np.dtype([("hits", np.uint16), ("nmse", np.float32), ("flag", np.uint8)])  # all that is kept of a solve
+
+BLOCK_SECONDS = 0.25  # a batch cannot be interrupted, so this is about how long a stop or another user waits
+BATCH_SECONDS = 0.04
+SHARING = 0.6  # of the stand-alone solves' time, about, that a sweep needs
+MOST_BLOCK_ENTRIES = 4_000_000  # of the estimates that one block holds at once
+
+
+@functools.cache
+def pin_blas() -> None:
+    """One BLAS thread for the whole process: the parallelism is across batches."""
+    threadpool_limits(1, user_api="blas")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Cells at one m that a trial solves in one go."""
+
+    places: tuple[int, ...]  # in the whole design's cells
+    design: Design  # with only those cells
+    seconds: float  # estimated, for one trial
+
+
+def cell_seconds(design: Design, cell: Cell) -> float:
+    work = {}
+    for name, L in design.series:
+        solver = SOLVERS["aols"] if name == "ols" else SOLVERS[name]
+        one_path = solver.convex and design.engine == "path"
+        work["path" if one_path else (solver.name, L)] = solver.estimate(cell.n, cell.m, cell.k, design.engine)
+    return sum(work.values()) * (1 if design.holds_gil else SHARING)
+
+
+@functools.lru_cache(maxsize=32)
+def blocks_of(design: Design) -> tuple[Block, ...]:
+    possible = np.flatnonzero(design.possible().any(axis=1)).tolist()
+    order = sorted(possible, key=lambda i: (design.cells[i].m, design.cells[i].n))
+    blocks = []
+    for m, places in itertools.groupby(order, key=lambda i: design.cells[i].m):
+        runs: list[list[int]] = [[]]
+        costs = [0.0]
+        for i in places:
+            seconds = cell_seconds(design, design.cells[i])
+            if runs[-1] and (costs[-1] + seconds > BLOCK_SECONDS or len(runs[-1]) * m > MOST_BLOCK_ENTRIES):
+                runs.append([])
+                costs.append(0.0)
+            runs[-1].append(i)
+            costs[-1] += seconds
+        for run, seconds in zip(runs, costs, strict=True):
+            cells = tuple(design.cells[i] for i in run)
+            drawing = 2e-4 + 1e-8 * cells[-1].n * m + 1e-9 * m * sum({cell.n for cell in cells})
+            blocks.append(Block(tuple(run), replace(design, cells=cells), seconds + drawing))
+    return tuple(blocks)
+
+
+def trial_seconds(design: Design) -> float:
+    return sum(block.seconds for block in blocks_of(design))
+
+
+def batches(design: Design, start: int, stop: int) -> Iterator[tuple[Block, range]]:
+    """Trials start to stop, each across the whole grid before the next. The first batches are the shortest."""
+    blocks = blocks_of(design)
+    most = max(1, round(BATCH_SECONDS / max((block.seconds for block in blocks), default=1)))
+    while start < stop and blocks:
+        trials = range(start, min(stop, start + min(most, 1 + start // 4)))
+        for block in blocks:
+            yield block, trials
+        start = trials.stop
+
+
+def run_batch(design: Design, trials: range) -> np.ndarray:
+    """Outcomes of shape (trials, cells, series) for a block's design."""
+    pin_blas()
+    cells = design.cells
+    groups = []  # cells with equal n share a matrix
+    for n, group in itertools.groupby(range(len(cells)), key=lambda i: cells[i].n):
+        places = list(group)
+        ks = np.array([cells[i].k for i in places], np.int64)
+        shares = np.array([noise_share(cells[i].snr_db) for i in places])
+        wanted = {s: (SOLVERS[name], L or 1) for s, (name, L) in enumerate(design.series) if (L or 1) <= n}
+        groups.append((n, slice(places[0], places[-1] + 1), ks, shares, wanted))
+    most_k, noisy = max(cell.k for cell in cells), any(cell.snr_db is not None for cell in cells)
+
+    outcomes = np.zeros((len(trials), len(cells), len(design.series)), OUTCOME)
+    hits, nmse, flags = outcomes["hits"], outcomes["nmse"], outcomes["flag"]
+    for t, trial in enumerate(trials):
+        draws = Trial(design.seed, trial, design.matrix, design.signal, cells[-1].n, cells[0].m, most_k, noisy)
+        for n, span, ks, shares, wanted in groups:
+            A = draws.matrix(n)
+            Y, noise_norms = draws.measure(A, ks, shares)
+            answers = Batch(A, Y, ks, noise_norms, design.engine, design.lam).solve(list(wanted.values()))
+            for s, answer in zip(wanted, answers, strict=True):
+                hits[t, span, s], nmse[t, span, s] = score(answer.X, ks, draws.support, draws.values)
+                flags[t, span, s] = answer.flags
+    return outcomes

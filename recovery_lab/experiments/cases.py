@@ -1,0 +1,102 @@
+"""One problem, solved by one solver on its own and scored: what the Playground shows."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from recovery_lab.experiments.metrics import Success, estimated_support, score
+from recovery_lab.experiments.warm import warm_solver
+from recovery_lab.problems import Problem, make_problem
+from solvers.recovery import Floats, Indices, Recovery, SolverFailure
+from solvers.registry import SOLVERS, Hints
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The settings that name one problem."""
+
+    n: int
+    m: int
+    k: int
+    snr_db: float | None = None
+    matrix: str = "gaussian"
+    signal: str = "gaussian"
+    seed: int = 0
+    trial: int = 0
+
+    def problem(self) -> Problem:
+        return make_problem(**vars(self))
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user may choose about the solvers."""
+
+    L: int = 2
+    lam: float | None = None
+    engine: str = "cvxpy"
+
+    def hints(self, k: int, noise_norm: float, trace: bool = False) -> Hints:
+        return Hints(k=k, L=self.L, noise_norm=noise_norm, lam=self.lam, engine=self.engine, trace=trace)
+
+    def used_by(self, name: str) -> "Options":
+        """With what this solver ignores reset, so that changing it does not count as new work."""
+        return Options(**{key: value for key, value in vars(self).items() if key in SOLVERS[name].options})
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    solver: str
+    title: str
+    truth: Floats
+    recovery: Recovery
+    found: Indices  # the estimated support
+    hits: int
+    nmse: float
+    seconds: float
+    lam: float | None
+
+    @property
+    def k(self) -> int:
+        return int(np.count_nonzero(self.truth))
+
+    def recovered(self, success: Success) -> bool:
+        return bool(success.met(np.array(self.hits), np.array(self.nmse), self.k))
+
+
+def timed(call: Callable[[], Result]) -> tuple[Result, float]:
+    """The result, and the least time of up to three calls: one call of under a millisecond is mostly noise."""
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < 0.002:
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def solve_case(case: Case, name: str, options: Options) -> Outcome | SolverFailure:
+    problem, solver = case.problem(), SOLVERS[name]
+    arguments = solver.arguments(problem.A, problem.y, options.hints(case.k, problem.noise_norm))
+    warm_solver(name, options.engine)
+    try:
+        recovery, seconds = timed(lambda: solver.function(problem.A, problem.y, **arguments))
+    except SolverFailure as failure:
+        return failure
+    estimate = recovery.x.copy()
+    hits, nmse = score(estimate[None], np.array([case.k]), problem.support, problem.x[problem.support])
+    return Outcome(
+        solver=name,
+        title=solver.title(options.L),
+        truth=problem.x,
+        recovery=recovery,
+        found=estimated_support(estimate, case.k),
+        hits=int(hits[0]),
+        nmse=float(nmse[0]),
+        seconds=seconds,
+        lam=arguments.get("lam"),
+    )

@@ -1,0 +1,203 @@
+"""What a sweep shows, in sentences computed from its data."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from recovery_lab.experiments.design import Cell, Series
+from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
+from recovery_lab.experiments.phase import LEVELS, METRICS, Phase, by_series
+from recovery_lab.experiments.records import Records
+from recovery_lab.experiments.thresholds import Estimate, crossing, threshold
+from recovery_lab.wording import counted, percent
+from theory.bounds import bound
+
+SYMBOLS = {"snr_db": "SNR"}
+CULPRITS = {
+    "p1": "p1, the chance that columns keep their lengths under projection,",
+    "p2": "p2, the chance that the k true columns are well conditioned,",
+    "p3": "p3, the chance that no wrong column wins a step,",
+}
+NOTHING_YET = "No trial has finished yet."
+
+Theory = Sequence[list[Point]]
+
+
+def crossings(phase: Phase, table: pd.DataFrame, level: float) -> dict[Series, float]:
+    """Where each curve crosses the level, for those that do."""
+    found = {
+        series: crossing(rows[phase.axis], rows["err"], level, int(rows["trials"].max()), phase.rising)
+        for series, rows in by_series(table, phase.axis)
+    }
+    return {series: place for series, place in found.items() if not math.isnan(place)}
+
+
+def threshold_table(phase: Phase, table: pd.DataFrame, records: Records | None) -> pd.DataFrame:
+    """Each curve's 50 % and 95 % points, with intervals where the trials are at hand."""
+    successes = records.successes(phase.spec.trials, phase.spec.criterion) if records else None
+    lines = []
+    for series, rows in by_series(table[table["trials"] > 0], phase.axis):
+        line = {"Solver": series.title}
+        for level in LEVELS:
+            if records and successes is not None:
+                # A table's rows run through the cells, series by series.
+                which, cells = np.divmod(rows.index.to_numpy(), len(records.design.cells))
+                estimate = threshold(rows[phase.axis], successes[:, cells, which], level, phase.rising)
+            else:
+                estimate = Estimate(crossings(phase, rows, level).get(series, np.nan), np.nan, np.nan)
+            line[f"{_symbol(phase)} at {percent(level)}"] = spelled(estimate)
+        lines.append(line)
+    return pd.DataFrame(lines)
+
+
+def spelled(estimate: Estimate, digits: int = 1) -> str:
+    if math.isnan(estimate.value):
+        return "not in this range"
+    interval = "" if math.isnan(estimate.low) else f" ({estimate.low:,.{digits}f} to {estimate.high:,.{digits}f})"
+    return f"{estimate.value:,.{digits}f}{interval}"
+
+
+def _symbol(phase: Phase) -> str:
+    return SYMBOLS.get(str(phase.axis), str(phase.axis))
+
+
+def curves_sentence(phase: Phase, table: pd.DataFrame) -> str:
+    table = table[table["trials"] > 0]
+    if table.empty:
+        return NOTHING_YET
+    if phase.metric == "err" and phase.axis != "L":
+        for level in reversed(LEVELS):
+            if places := crossings(phase, table, level):
+                best, *others = sorted(places, key=places.__getitem__, reverse=not phase.rising)
+                verb = "reaches" if phase.rising else "holds"
+                where = f"{'at' if phase.rising else 'up to'} {_symbol(phase)} ≈"
+                text = f"{best.title} {verb} {percent(level)} {where} {places[best]:,.0f}"
+                return text + (f", and {others[-1].title} {where} {places[others[-1]]:,.0f}." if others else ".")
+    means = {series.title: rows[phase.metric].mean() for series, rows in by_series(table)}
+    ranked = sorted(means, key=means.__getitem__, reverse=phase.metric != "nmse")
+    shown = {title: f"{mean:.2g}" if phase.metric == "nmse" else percent(mean) for title, mean in means.items()}
+    text = f"Over this range, the mean {METRICS[phase.metric]} is {shown[ranked[0]]} for {ranked[0]}"
+    return text + (f" and {shown[ranked[-1]]} for {ranked[-1]}." if len(ranked) > 1 else ".")
+
+
+def gap(phase: Phase, table: pd.DataFrame, theory: Theory) -> tuple[Series, float, float, float] | None:
+    """OLS (or else the first curve), the highest level that it and the theorem both reach, and their two n."""
+    if phase.axis != "n" or phase.metric != "err":
+        return None
+    for level in reversed(LEVELS):
+        promised, places = points_of(theory, "theorem", level), crossings(phase, table, level)
+        if promised and places and not math.isnan(promised[0].value):
+            series = _ols_or_first(list(places))
+            return series, level, places[series], promised[0].value
+    return None
+
+
+def _ols_or_first(series: list[Series]) -> Series:
+    return next((one for one in series if one.solver in ("ols", "aols")), series[0])
+
+
+def gap_sentence(phase: Phase, series: Series, level: float, measured: float, promised: float) -> str:
+    return (
+        f"{series.title} reaches {percent(level)} at n ≈ {measured:,.0f}. {FORMULAS['theorem'].title(phase.noisy)}"
+        f" guarantees OLS that only at n = {promised:,.0f}: {promised / measured:,.0f} times as many measurements."
+    )
+
+
+def map_sentence(table: pd.DataFrame) -> str:
+    table = table[table["trials"] > 0]
+    if table.empty:
+        return NOTHING_YET
+    shares = {series.title: (rows["err"] >= 0.95).mean() for series, rows in by_series(table)}
+    best, *others = sorted(shares, key=shares.__getitem__, reverse=True)
+    text = f"{best} succeeds at least 95\u00a0% of the time in {percent(shares[best])} of the measured cells"
+    return text + (f", and {others[-1]} in {percent(shares[others[-1]])}." if others else ".")
+
+
+def map_gap_sentence(phase: Phase, lines: pd.DataFrame, theory: Theory) -> str:
+    promised = [point for point in points_of(theory, "theorem", LEVELS[-1]) if not math.isnan(point.value)]
+    measured = dict(by_series(lines[lines["level"] == LEVELS[-1]].dropna(subset=["n", "k"])))
+    if not promised or not measured:
+        return ""
+    series = _ols_or_first(list(measured))
+    factors = measured[series].sort_values("k")
+    ks = [point.cell.k for point in promised]
+    ratio = np.interp(factors["k"], ks, [point.value for point in promised], np.nan, np.nan) / factors["n"]
+    if ratio.isna().all():
+        return ""
+    return (
+        f"For 95\u00a0%, {FORMULAS['theorem'].title(phase.noisy)} asks for about {ratio.median():,.0f} times the"
+        f" measurements that {series.title} needs."
+    )
+
+
+def theory_notes(phase: Phase, theory: Theory) -> list[str]:
+    """Why an overlay is missing or zero, and how to read those that are there."""
+    notes = [reason for key in phase.overlays if (reason := phase.why_silent(key))]
+    if "theorem" in phase.shown:
+        notes += _theorem_notes(phase, theory)
+    if "remark" in phase.shown:
+        needed = points_of(theory, "remark", LEVELS[-1]) if phase.axis else []
+        notes.append(
+            "Remark 1, n = 2k ln(m/β) for success 1 − β², is an approximation for large k"
+            + (" that ignores noise" if phase.noisy else "")
+            + (f": it asks for n = {needed[0].value:,.0f} for 95\u00a0% at {_where(phase.at)}." if needed else ".")
+        )
+    if phase.shown and phase.metric == "prr":
+        notes.append("The overlays are for exact recovery, and the partial rate is never below the exact one.")
+    return notes
+
+
+def _where(cell: Cell) -> str:
+    return f"m = {cell.m:,}, k = {cell.k}" + ("" if cell.snr_db is None else f", {cell.snr_db:g} dB")
+
+
+def _theorem_notes(phase: Phase, theory: Theory) -> list[str]:
+    at, title = phase.at, FORMULAS["theorem"].title(phase.noisy)
+    notes: list[str] = []
+    if at.k > at.m:
+        return notes
+    ratios = phase.model.ratios(at.k, at.snr_db)
+    if ratios is not None:
+        notes.append(
+            f"{title} needs min|xⱼ| > (1 + δ)‖ν‖. At {_where(at)}, {percent(float(np.mean(ratios > 1)))} of the trials meet"
+            " that for some δ. It is averaged over the trials' own signals, and so cannot rise above that share."
+        )
+    if ratios is not None and ratios.max() <= 1:
+        return notes
+    curve = points_of(theory, "theorem")
+    zeros = [point.cell for point in curve if point.value == 0]
+    if phase.axis == "n" and zeros:
+        inside = min(zeros, key=lambda cell: abs(cell.n - at.n))
+        notes.append(f"{title} is exactly 0 up to n ≈ {zeros[-1].n:,}. {_blame(inside, ratios)}")
+    elif zeros or phase.axis is None:
+        cell = at if phase.axis is None else min(zeros, key=lambda cell: cell != at)
+        reach = "all" if len(zeros) == len(curve) else "part"
+        lead = "" if phase.axis is None else f"{title} is exactly 0 over {reach} of this range. "
+        needed = [p for p in points_of(theory, "theorem", LEVELS[-1]) if p.cell == at and not math.isnan(p.value)]
+        tail = f" For 95\u00a0% at {_where(at)} it needs n = {needed[0].value:,.0f}." if needed else ""
+        if blame := _blame(cell, phase.model.ratios(cell.k, cell.snr_db)):
+            notes.append(lead + blame + tail)
+    return notes
+
+
+def _blame(cell: Cell, ratios: np.ndarray | None) -> str:
+    best = bound(cell.n, cell.m, cell.k, None if ratios is None else float(ratios.max()))
+    if best.probability > 0:
+        return ""
+    return f"At n = {cell.n:,}, {_where(cell)}, the theorem's factor {CULPRITS[best.weakest]} is 0."
+
+
+def engine_note(table: pd.DataFrame) -> str:
+    """Which engine ran the convex solvers, and how often it gave up."""
+    convex = table[table["engine"].fillna("") != ""] if "engine" in table else table.iloc[:0]
+    if not (solves := int(convex["trials"].sum())):
+        return ""
+    if convex["engine"].iloc[0] == "path":
+        handed = int(convex["fallbacks"].sum())
+        text = f"The certified path engine ran {counted(solves, 'convex solve')}, and handed {handed:,} to cvxpy."
+    else:
+        text = f"cvxpy (Clarabel) ran {counted(solves, 'convex solve')}."
+    failures = int(convex["solver_failures"].sum())
+    return text + (f" cvxpy failed on {failures:,}, which count as not recovered." if failures else "")

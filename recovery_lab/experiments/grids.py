@@ -1,0 +1,83 @@
+"""The values that a sweep runs over: typed by the user, or chosen so that the transition is in view."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.design import Cell
+from recovery_lab.experiments.overlays import FORMULAS, Model
+from recovery_lab.wording import excerpt
+from theory import required_measurements
+
+MOST_VALUES = 200
+FAR_ROWS, FAR_ENTRIES = 8192, 2**22  # an automatic grid follows the theorem no further
+
+
+def parse_values(text: str, name: str) -> list[float]:
+    """Numbers and ranges, as in "1, 2, 4:64:4" (first:last:step, with the last included)."""
+    values: list[float] = []
+    for item in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", text))):
+        try:
+            numbers = [float(part) for part in item.split(":")]
+        except ValueError:
+            numbers = []
+        if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers)):
+            raise InputError(f"Values of {name}: {excerpt(item)} is neither a number nor a range such as 4:64:4.")
+        first, last, step = numbers[0], numbers[min(1, len(numbers) - 1)], numbers[2] if len(numbers) == 3 else 1
+        if step <= 0 or last < first:
+            raise InputError(f"Values of {name}: {excerpt(item)} is empty. A range is first:last:step, rising.")
+        count = min((last - first) / step + 1e-9, MOST_VALUES) + 1
+        values += [round(first + i * step, 9) for i in range(int(count))]
+        if len(values) > MOST_VALUES:
+            raise InputError(
+                f"Values of {name}: the page takes up to {MOST_VALUES}. List fewer, or use recovery-lab run for more."
+            )
+    return sorted({int(value) if value.is_integer() else value for value in values})
+
+
+def geometric(low: float, high: float, count: int) -> list[int]:
+    return np.unique(np.geomspace(low, max(low, high), count).round().astype(int)).tolist()
+
+
+def even(high: int, count: int) -> list[int]:
+    """At most `count` multiples of one step, up to `high`."""
+    step = max(1, math.ceil(high / count))
+    return list(range(step, max(high, step) + 1, step))
+
+
+def rise_ends(m: int, k: int) -> int:
+    """An n by which every solver has recovered almost every noiseless signal."""
+    return math.ceil(2.6 * k * math.log(math.e * m / k)) + 12
+
+
+def theorem_ends(cell: Cell, model: Model) -> int:
+    """An n just beyond the theorem's rise. It ignores the number of trials, so that adding some keeps the grid."""
+    ratios = replace(model, trials=200).ratios(cell.k, cell.snr_db)
+    usable = [] if ratios is None else [ratio for ratio in np.quantile(ratios, [0.04, 0.4]) if ratio > 1.3]
+    return round(1.4 * required_measurements(cell.m, cell.k, 0.95, usable[0] if usable else None))
+
+
+def automatic(axis: str, cell: Cell, model: Model) -> list[int]:
+    n, m, k, _ = cell
+    if axis == "k":
+        return even(min(m, n, max(4, round(n * min(1, 0.35 + 0.5 * n / m)))), 20)
+    if axis == "snr_db":
+        return list(range(0, 81, 5))
+    if axis == "L":
+        return [L for L in (1, 2, 3, 4, 5, 6, 8, 10, 12, 16) if n >= L]
+    if axis == "m":
+        low = max(k + 1, n)
+        return geometric(low, max(low, min(16 * m, 16_384, FAR_ENTRIES // n)), 13)
+    most = m if model.matrix == "dct" else max(k, min(FAR_ROWS, FAR_ENTRIES // m))
+    near = min(most, rise_ends(m, k) * (4 if model.matrix == "coherent" else 1))
+    far = near if FORMULAS["theorem"].why_silent(model.matrix, False) else min(most, theorem_ends(cell, model))
+    return sorted({*geometric(min(near, max(k + 1, round(1.4 * k))), near, 20), *geometric(near, far, 6)})
+
+
+def map_grid(m: int) -> tuple[list[int], list[int]]:
+    """n and k for the map."""
+    rows = min(m, 512)
+    return even(rows, 16), even(max(1, round(rows * (0.25 if m <= 1024 else 0.125))), 16)

@@ -1,0 +1,95 @@
+"""Run a sweep to its end on threads, processes or a Dask cluster."""
+
+import itertools
+import queue
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.batches import Block, batches, pin_blas, run_batch
+from recovery_lab.experiments.design import Design
+from recovery_lab.experiments.processes import Worker, core_count
+from recovery_lab.experiments.records import Records
+from recovery_lab.experiments.spec import Spec
+
+QUEUED_ON_DASK = 512
+
+Submit = Callable[[Design, range], Future]  # start one batch
+
+
+def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
+    """The results table of a spec. It is the same for any `jobs` (default: all cores), and on a Dask `scheduler`."""
+    records = Records(spec.design(), spec.trials)
+    complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
+    return records.table(spec.trials, spec.criterion)
+
+
+def complete(
+    records: Records,
+    trials: int,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    after_batch: Callable[[], None] = lambda: None,
+) -> None:
+    """Run the batches that `records` lacks, a bounded number at a time."""
+    pin_blas()
+    missing = (batch for batch in batches(records.design, 0, trials) if not records.has(*batch))
+    jobs = jobs or core_count()
+    window = QUEUED_ON_DASK if scheduler else 4 * jobs
+    running: dict[Future, tuple[Block, range]] = {}
+    with _dask(scheduler) if scheduler else _local(jobs, records.design.holds_gil) as submit:
+        while True:
+            for block, span in itertools.islice(missing, window - len(running)):
+                running[submit(block.design, span)] = block, span
+            if not running:
+                return
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                records.store(*running.pop(future), future.result())
+            after_batch()
+
+
+@contextmanager
+def _local(jobs: int, holds_gil: bool) -> Iterator[Submit]:
+    workers = [Worker() for _ in range(jobs if holds_gil and jobs > 1 else 0)]
+    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def run_in_worker(design: Design, trials: range) -> np.ndarray:
+        worker = idle.get()
+        try:
+            return worker.call(run_batch, design, trials)
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(jobs)
+    run: Callable[..., np.ndarray] = run_in_worker if workers else run_batch
+    try:
+        yield partial(threads.submit, run)
+    finally:
+        for worker in workers:
+            worker.close()
+        threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[Submit]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, or leave out"
+            " --scheduler to run on this machine."
+        ) from None
+    with client:
+        yield partial(client.get_executor(pure=False).submit, run_batch)

@@ -1,0 +1,120 @@
+"""The theory that is drawn beside measurements: what each formula says for an experiment, and when it is silent."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from recovery_lab.experiments.design import Cell
+from recovery_lab.experiments.jobs import Task
+from recovery_lab.problems import MATRICES
+from recovery_lab.problems.synthetic import draw_values, noise_share
+from solvers.recovery import Floats
+from theory.bounds import averaged_bound, averaged_requirement
+from theory.remark import remark_measurements, remark_probability
+
+MOST_SIGNALS = 1000  # Theorem III.6 is averaged over the signals of at most this many trials
+
+
+@dataclass(frozen=True)
+class Model:
+    """What theory needs to know of an experiment, besides a cell."""
+
+    matrix: str = "gaussian"
+    signal: str = "gaussian"
+    seed: int = 0
+    trials: int = MOST_SIGNALS
+
+    def values(self, k: int, count: int) -> Floats:
+        """The non-zeros of the first trials' signals, one trial to a row."""
+        return _values(self.seed, self.signal, count, max(32, 1 << (k - 1).bit_length()))[:, :k]
+
+    def ratios(self, k: int, snr_db: float | None) -> Floats | None:
+        """min|xⱼ| / ‖ν‖ of each trial; None without noise."""
+        if snr_db is None:
+            return None
+        values = self.values(k, min(self.trials, MOST_SIGNALS))
+        return np.abs(values).min(axis=1) / (np.linalg.norm(values, axis=1) * noise_share(snr_db))
+
+
+@functools.lru_cache(maxsize=8)
+def _values(seed: int, signal: str, count: int, k: int) -> Floats:
+    return np.array([draw_values(seed, trial, signal, k) for trial in range(count)])
+
+
+@dataclass(frozen=True)
+class Formula:
+    key: str
+    titles: tuple[str, str | None]  # without noise and with it; None if it does not cover noise
+    guarantee: bool  # else an approximation
+    papers: bool
+    matrices: tuple[str, ...]
+    chance: Callable[[Model, Cell], float]  # of OLS's success
+    needed: Callable[[Model, Cell, float], float | None]  # n for a probability; the cell's own n is ignored
+    seconds: Callable[[Cell], float] = lambda cell: 1e-4 + 5e-6 * cell.k * (1 if cell.snr_db is None else 20)
+    sampled: bool = False  # slow and slightly random, so it is computed only at the measured cells
+
+    def title(self, noisy: bool) -> str:
+        return self.titles[noisy] or self.titles[0]
+
+    def why_silent(self, matrix: str, noisy: bool) -> str:
+        if matrix not in self.matrices:
+            kinds = " or ".join(MATRICES[name] for name in self.matrices)
+            return f"{self.title(noisy)} does not apply: it is about {kinds} matrices."
+        return "" if self.titles[noisy] else f"{self.titles[0]} does not apply: it is for measurements without noise."
+
+
+_PAPERS_MATRICES = ("gaussian", "bernoulli")
+
+FORMULAS = {
+    formula.key: formula
+    for formula in (
+        Formula(
+            "theorem",
+            ("Theorem III.5", "Theorem III.6"),
+            guarantee=True,
+            papers=True,
+            matrices=_PAPERS_MATRICES,
+            chance=lambda model, c: averaged_bound(c.n, c.m, c.k, model.ratios(c.k, c.snr_db)),
+            needed=lambda model, c, level: averaged_requirement(c.m, c.k, level, model.ratios(c.k, c.snr_db)),
+        ),
+        Formula(
+            "remark",
+            ("Remark 1", "Remark 1"),
+            guarantee=False,
+            papers=True,
+            matrices=_PAPERS_MATRICES,
+            chance=lambda model, c: remark_probability(c.n, c.m, c.k),
+            needed=lambda model, c, level: remark_measurements(c.m, c.k, level),
+            seconds=lambda cell: 1e-5,
+        ),
+    )
+}
+
+
+class Point(NamedTuple):
+    formula: str
+    cell: Cell
+    level: float | None  # None: `value` is the chance at the cell. Else it is the n needed for this level, or NaN
+    value: float
+
+
+def evaluate(key: str, model: Model, cells: tuple[Cell, ...], level: float | None) -> list[Point]:
+    formula = FORMULAS[key]
+    values = (formula.chance(model, c) if level is None else formula.needed(model, c, level) for c in cells)
+    return [Point(key, c, level, np.nan if v is None else v) for c, v in zip(cells, values, strict=True)]
+
+
+def evaluations(key: str, model: Model, cells: Sequence[Cell], level: float | None = None) -> list[Task]:
+    """`evaluate`, cut into short tasks."""
+    cells = [cell for cell in cells if cell.k <= cell.m]
+    each = max((FORMULAS[key].seconds(cell) for cell in cells), default=1) * (1 if level is None else 12)
+    step = max(1, int(0.1 / each))
+    chunks = (tuple(cells[i : i + step]) for i in range(0, len(cells), step))
+    return [Task(evaluate, (key, model, chunk, level), each * len(chunk)) for chunk in chunks]
+
+
+def points_of(results: Iterable[list[Point]], key: str, level: float | None = None) -> list[Point]:
+    return [point for points in results for point in points if (point.formula, point.level) == (key, level)]

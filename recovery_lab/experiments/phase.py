@@ -1,0 +1,109 @@
+"""A phase transition to look at: a sweep, the slice of it in view, and the theory to compute beside it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from recovery_lab.experiments.design import Cell, Series
+from recovery_lab.experiments.grids import geometric, theorem_ends
+from recovery_lab.experiments.jobs import Task, Tasks
+from recovery_lab.experiments.overlays import FORMULAS, MOST_SIGNALS, Model, evaluations
+from recovery_lab.experiments.spec import Spec
+from recovery_lab.experiments.thresholds import crossing
+
+AXES = {"n": "measurements n", "k": "non-zeros k", "snr_db": "SNR (dB)", "L": "picks per iteration L", "m": "length m"}
+METRICS = {"err": "exact recovery rate", "prr": "partial recovery rate", "nmse": "normalised squared error"}
+LEVELS = (0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class Phase:
+    spec: Spec
+    axis: str | None  # None for the map over n and k
+    at: Cell  # the values of the parameters that are not on an axis
+    metric: str = "err"
+    overlays: tuple[str, ...] = ()
+
+    @property
+    def model(self) -> Model:
+        return Model(self.spec.matrix, self.spec.signal, self.spec.seed, min(self.spec.trials, MOST_SIGNALS))
+
+    @property
+    def noisy(self) -> bool:
+        return self.axis == "snr_db" or self.at.snr_db is not None
+
+    @property
+    def rising(self) -> bool:
+        """Whether success grows along the axis."""
+        return self.axis in ("n", "snr_db")
+
+    def slice(self, table: pd.DataFrame) -> pd.DataFrame:
+        keep = table["snr_db"].notna() if self.axis == "snr_db" else pd.Series(True, table.index)
+        for name, value in self.at._asdict().items():
+            if name not in ((self.axis,) if self.axis else ("n", "k")):
+                keep &= table[name].isna() if value is None else table[name] == value
+        return table[keep]
+
+    def why_silent(self, key: str) -> str:
+        formula = FORMULAS[key]
+        if reason := formula.why_silent(self.spec.matrix, self.noisy):
+            return reason
+        if self.metric == "nmse" or (self.noisy and self.spec.success != "support"):
+            return f"{formula.title(self.noisy)} does not apply: it is about finding the support, not about the error."
+        return ""
+
+    @property
+    def shown(self) -> list[str]:
+        """The overlays that apply."""
+        return [key for key in self.overlays if not self.why_silent(key)]
+
+    def theory(self) -> Tasks:
+        tasks: list[Task] = []
+        for key in sorted(self.shown, key=lambda key: FORMULAS[key].sampled):
+            if self.axis is None:
+                cells = [self.at._replace(n=0, k=k) for k in self._map_ks(FORMULAS[key].sampled)]
+                tasks += evaluations(key, self.model, cells, LEVELS[-1])
+                continue
+            tasks += evaluations(key, self.model, self._curve_cells(FORMULAS[key].sampled))
+            if not FORMULAS[key].sampled:
+                tasks += [task for level in LEVELS for task in evaluations(key, self.model, [self.at], level)]
+        return Tasks(tuple(tasks))
+
+    def _map_ks(self, sampled: bool) -> list[int]:
+        ks = sorted({k for n in self.spec.n for k in self.spec.ks_at(n)})
+        picks = np.linspace(0, len(ks) - 1, 6 if sampled or self.noisy else 24).round().astype(int)
+        return sorted({ks[i] for i in picks})
+
+    def _curve_cells(self, sampled: bool) -> list[Cell]:
+        if self.axis == "L":
+            return [self.at]
+        values = sorted(value for value in getattr(self.spec, str(self.axis)) if value is not None)
+        if not sampled and self.axis == "n":
+            values = geometric(values[0], max(values[-1], theorem_ends(self.at, self.model)), 160)
+        return [self.at._replace(**{str(self.axis): value}) for value in values]
+
+
+def by_series(table: pd.DataFrame, axis: str | None = None) -> Iterator[tuple[Series, pd.DataFrame]]:
+    """Each series' rows, in the table's order of series. Along L, a solver's values of L are one series."""
+    for (solver, L), rows in table.groupby([table["solver"], table["L"].fillna(0) * (axis != "L")], sort=False):
+        yield Series(solver, int(L) or None), rows.sort_values(axis) if axis else rows
+
+
+def contours(table: pd.DataFrame) -> pd.DataFrame:
+    """For each series and level, the (n, k) at which a map crosses it: along n for each k on a rectangular grid, and
+    otherwise along k for each n."""
+    found = []
+    for series, rows in by_series(table):
+        rectangular = rows["n"].nunique() * rows["k"].nunique() == len(rows)
+        held, along = ("k", "n") if rectangular else ("n", "k")
+        rows = rows.sort_values(along)
+        # Where k > n no solver can succeed, so those cells, which have no trials, anchor the fit at 0.
+        rates = rows["err"].mask(rows["k"] > rows["n"], 0).to_numpy()
+        lines, places, trials = rows[held].to_numpy(), rows[along].to_numpy(), int(rows["trials"].max())
+        for level in LEVELS:
+            for line in np.unique(lines):
+                place = crossing(places[lines == line], rates[lines == line], level, trials, rising=rectangular)
+                found.append({"solver": series.solver, "L": series.L, "level": level, held: line, along: place})
+    return pd.DataFrame(found, columns=["solver", "L", "level", "n", "k"]).astype({"L": "Int64"})

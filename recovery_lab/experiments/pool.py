@@ -1,0 +1,138 @@
+"""The one pool that does a server's long work, fairly and at low priority."""
+
+import contextlib
+import functools
+import logging
+import os
+import sys
+import threading
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable
+
+from recovery_lab.experiments.batches import pin_blas
+from recovery_lab.experiments.design import Design
+from recovery_lab.experiments.jobs import Job, Piece, Tasks, job_for
+from recovery_lab.experiments.processes import Abandoned, Worker, WorkerLost, core_count
+from recovery_lab.experiments.warm import warm_cvxpy
+
+MOST_THREADS = 8
+PROCESSES = 2  # each takes about 300 MB with cvxpy loaded
+MOST_JOBS = 512
+MOST_BYTES = 256 * 2**20
+
+logger = logging.getLogger(__name__)
+
+
+class Pool:
+    """Jobs take turns, one short task at a time. Compiled work runs on threads; isolated work in processes.
+
+    Equal work is one job, whoever asks for it. Finished jobs stay until they are the least recently used.
+    """
+
+    def __init__(self, threads: int, processes: int, warm_process: Callable[[], None] | None = None) -> None:
+        pin_blas()
+        self._lanes = {False: threads, True: processes}
+        self._warm_process = warm_process
+        self._jobs: OrderedDict[Design | Tasks, Job] = OrderedDict()
+        self._turns: dict[bool, deque[Job]] = {False: deque(), True: deque()}
+        self._changed = threading.Condition()
+        self._closed = False
+        for isolated, count in self._lanes.items():
+            for _ in range(count):
+                threading.Thread(target=self._serve, args=(isolated,), name="recovery-lab pool", daemon=True).start()
+
+    def job(self, work: Design | Tasks) -> Job:
+        """The job for this work, with whatever is finished of it. It does not run until it is requested."""
+        with self._changed:
+            job = self._jobs.pop(work, None) or job_for(work)
+            self._evict()
+            self._jobs[work] = job
+            return job
+
+    def request(self, job: Job, owner: Hashable, amount: int, alive: Callable[[], bool] = lambda: True) -> None:
+        job.want(owner, amount, alive)
+        self._enqueue(job)
+
+    def seconds_left(self, job: Job, amount: int) -> float:
+        return job.seconds_left(amount, self._lanes[job.isolated])
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+
+    def _enqueue(self, job: Job) -> None:
+        with self._changed:
+            if job not in self._turns[job.isolated]:
+                self._turns[job.isolated].appendleft(job)
+            self._changed.notify_all()
+
+    def _evict(self) -> None:
+        """Oldest first: jobs that nobody holds, and then finished ones."""
+        size = sum(job.size() for job in self._jobs.values())
+        for spare in (lambda job: job.demand() == 0, lambda job: job.done(job.demand())):
+            if len(self._jobs) < MOST_JOBS and size <= MOST_BYTES:
+                return
+            for work, job in list(self._jobs.items()):
+                if (len(self._jobs) >= MOST_JOBS or size > MOST_BYTES) and spare(job):
+                    size -= self._jobs.pop(work).size()
+
+    def _take(self, isolated: bool) -> tuple[Job, Piece] | None:
+        turns = self._turns[isolated]
+        with self._changed:
+            while not self._closed:
+                while turns:
+                    job = turns.popleft()
+                    if piece := job.take():
+                        turns.append(job)
+                        return job, piece
+                self._changed.wait()
+        return None
+
+    def _serve(self, isolated: bool) -> None:
+        if sys.platform == "linux":  # where a thread has a priority of its own, which its processes inherit
+            with contextlib.suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+        worker = self._start_worker() if isolated else None
+        while taken := self._take(isolated):
+            if worker and not worker.alive:
+                worker = self._start_worker()
+            self._run(*taken, worker)
+            del taken  # or an idle lane would keep an evicted job's memory
+        if worker:
+            worker.close()
+
+    def _start_worker(self) -> Worker:
+        worker = Worker()
+        if self._warm_process:
+            with contextlib.suppress(WorkerLost):  # the first real task will report it
+                worker.call(self._warm_process)
+        return worker
+
+    def _run(self, job: Job, piece: Piece, worker: Worker | None) -> None:
+        function, arguments, _ = piece[0]
+        try:
+            if worker:
+                job.finish(piece, worker.call(function, *arguments, wanted=lambda: job.demand() > 0))
+            else:
+                job.finish(piece, function(*arguments))
+        except Abandoned:
+            job.give_back(piece)
+            self._enqueue(job)
+        except Exception as error:
+            if not isinstance(error, ValueError):
+                logger.exception("A background task failed")
+            job.give_back(piece, error)
+
+
+_creating = threading.Lock()
+
+
+def server_pool() -> Pool:
+    with _creating:
+        return _server_pool()
+
+
+@functools.cache
+def _server_pool() -> Pool:
+    return Pool(min(core_count(), MOST_THREADS), PROCESSES, warm_cvxpy)

@@ -1,0 +1,115 @@
+"""A worker process, for work that holds the GIL or must be stoppable midway.
+
+The standard process pools do not fit: they cannot end one running task, and they import the main script again, which
+under Streamlit is a page. Tasks and results travel as pickles over the process's own pipes, and nowhere else.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import IO, Any
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class WorkerLost(RuntimeError):
+    """The process ended without an answer."""
+
+
+class Abandoned(Exception):
+    """Nobody wants the answer any more."""
+
+
+class Worker:
+    """Runs one call at a time, and ends when its parent does."""
+
+    def __init__(self) -> None:
+        one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | one_thread | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        )
+        self._replies: queue.SimpleQueue[tuple[Any, BaseException | None]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+        atexit.register(self.close)
+
+    def call(
+        self, function: Callable[..., Any], *arguments: Any, wanted: Callable[[], bool] = lambda: True, every: float = 2
+    ) -> Any:
+        """The result, or the call's own exception. `wanted` is asked `every` so many seconds."""
+        assert self._process.stdin
+        try:
+            pickle.dump((function, arguments), self._process.stdin)
+            self._process.stdin.flush()
+        except OSError:
+            raise WorkerLost("The worker process has ended.") from None
+        while True:
+            try:
+                result, error = self._replies.get(timeout=every)
+            except queue.Empty:
+                if not wanted():
+                    self.close()
+                    raise Abandoned from None
+                continue
+            if error:
+                raise error
+            return result
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def close(self) -> None:
+        atexit.unregister(self.close)
+        self._process.kill()
+        self._process.wait()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        _forward(self._process.stdout, self._replies)
+        self.close()
+        self._replies.put((None, WorkerLost("The worker process ended early, perhaps for want of memory.")))
+
+
+def _forward(pipe: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
+    """Until the other end closes."""
+    try:
+        while True:
+            messages.put(pickle.load(pipe))
+    except (EOFError, OSError, pickle.UnpicklingError):
+        return
+
+
+def serve() -> None:
+    """The worker's side."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not land among the replies
+    calls: queue.SimpleQueue[tuple[Callable[..., Any], tuple[Any, ...]]] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            _forward(sys.stdin.buffer, calls)
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        function, arguments = calls.get()
+        try:
+            reply: tuple[Any, Exception | None] = function(*arguments), None
+        except Exception as error:
+            reply = None, error
+        pickle.dump(reply, replies)
+        replies.flush()
+        del arguments, reply

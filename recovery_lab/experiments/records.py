@@ -1,0 +1,115 @@
+"""The recorded outcomes of a sweep's trials, and the table that sums them up."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from recovery_lab.experiments.batches import OUTCOME, Block
+from recovery_lab.experiments.design import Design
+from recovery_lab.experiments.metrics import Success, wilson
+from solvers.batch import FAILED, FELL_BACK
+from solvers.registry import SOLVERS
+
+CHUNK = 250_000  # outcomes summed at a time, so that tabulating needs no memory in proportion to the trials
+
+
+class Records:
+    """`outcomes[trial, cell, series]` is valid where `done[trial, cell]`."""
+
+    def __init__(self, design: Design, trials: int = 0) -> None:
+        self.design = design
+        self.possible = design.possible()
+        self.ks = np.array([cell.k for cell in design.cells])[:, None]
+        self.outcomes = np.zeros((0, *self.possible.shape), OUTCOME)
+        self.done = np.zeros((0, len(design.cells)), bool)
+        self.reserve(trials)
+
+    def reserve(self, trials: int) -> None:
+        if (known := len(self.done)) < trials:
+            outcomes = np.zeros((trials, *self.possible.shape), OUTCOME)
+            done = np.tile(~self.possible.any(axis=1), (trials, 1))
+            outcomes[:known], done[:known] = self.outcomes, self.done
+            self.outcomes, self.done = outcomes, done
+
+    def store(self, block: Block, trials: range, outcomes: np.ndarray) -> None:
+        self.outcomes[trials.start : trials.stop, block.places] = outcomes
+        self.done[trials.start : trials.stop, block.places] = True
+
+    def has(self, block: Block, trials: range) -> bool:
+        return bool(self.done[trials.start : trials.stop, block.places].all())
+
+    def finished(self, trials: int) -> np.ndarray:
+        """For each cell, how many of the first trials are done with no gap. Stopping at a gap keeps slow trials,
+        which tend to be failures, from being left out."""
+        done = self.done[:trials]
+        return np.where(done.all(axis=0), len(done), done.argmin(axis=0)) if len(done) else np.zeros(len(self.ks), int)
+
+    def successes(self, trials: int, success: Success) -> np.ndarray:
+        """A mask of shape (trials, cells, series) over the trials that every cell has finished."""
+        outcomes = self.outcomes[: self.finished(trials).min()]
+        return success.met(outcomes["hits"], outcomes["nmse"], self.ks)
+
+    def find_trial(self, trials: int, cell: int, series: int, success: Success, succeeded: bool) -> int | None:
+        """The first finished trial of this cell and series that succeeded, or that failed."""
+        outcomes = self.outcomes[: self.finished(trials)[cell], cell, series]
+        found = np.flatnonzero(success.met(outcomes["hits"], outcomes["nmse"], self.ks[cell]) == succeeded)
+        return int(found[0]) if found.size else None
+
+    def table(self, trials: int, success: Success) -> pd.DataFrame:
+        """One row for each series and cell. An impossible cell has 0 trials, and a note that says why."""
+        design, finished = self.design, self.finished(trials)
+        sums = np.zeros((7, *self.possible.shape))
+        step = max(1, CHUNK // self.possible.size)
+        for start in range(0, finished.max(), step):
+            chunk = self.outcomes[start : min(start + step, finished.max())]
+            valid = (start + np.arange(len(chunk))[:, None] < finished)[:, :, None] & self.possible
+            hits, nmse = chunk["hits"].astype(float), chunk["nmse"].astype(float)
+            met = success.met(hits, nmse, self.ks)
+            for total, values in zip(
+                sums,
+                (met, hits, hits**2, nmse, nmse**2, chunk["flag"] == FELL_BACK, chunk["flag"] == FAILED),
+                strict=True,
+            ):
+                total += (values * valid).sum(axis=0)
+        counts = (finished[:, None] * self.possible).T.ravel()
+        successes, hit_sum, hit_squares, nmse_sum, nmse_squares, fallbacks, failures = (t.T.ravel() for t in sums)
+
+        rows = [(series, cell) for series in design.series for cell in design.cells]
+        table = pd.DataFrame([cell for _, cell in rows]).astype({"snr_db": float})
+        table.insert(0, "solver", [series.solver for series, _ in rows])
+        table.insert(4, "L", pd.array([series.L for series, _ in rows], dtype="Int64"))
+        size = np.where(counts > 0, counts, np.nan)
+        err_low, err_high = (np.where(counts > 0, end, np.nan) for end in wilson(successes, size))
+        prr, prr_low, prr_high = _mean_and_interval(hit_sum, hit_squares, size) / table["k"].to_numpy()
+        nmse, nmse_low, nmse_high = _mean_and_interval(nmse_sum, nmse_squares, size)
+        measured = {
+            "trials": counts,
+            "successes": successes.astype(int),
+            "err": successes / size,
+            "err_low": err_low,
+            "err_high": err_high,
+            "prr": prr,
+            "prr_low": prr_low,
+            "prr_high": np.minimum(prr_high, 1),
+            "nmse": nmse,
+            "nmse_low": nmse_low,
+            "nmse_high": nmse_high,
+            "engine": [design.engine if SOLVERS[series.solver].convex else "" for series, _ in rows],
+            "fallbacks": fallbacks.astype(int),
+            "solver_failures": failures.astype(int),
+            "matrix": design.matrix,
+            "signal": design.signal,
+            "seed": design.seed,
+            "lam": np.nan if design.lam is None else design.lam,
+            "success": success.criterion,
+            "threshold": success.threshold,
+            "note": [design.why_skipped(cell, series) for series, cell in rows],
+        }
+        return pd.concat([table, pd.DataFrame(measured)], axis=1)
+
+
+def _mean_and_interval(total: np.ndarray, squares: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """The mean, and Student's 95 % interval for it, cut off at 0."""
+    mean, freedom = total / size, np.where(size > 1, size - 1, np.nan)
+    half = stdtrit(freedom, 0.975) * np.sqrt(np.maximum(squares / size - mean**2, 0) / freedom)
+    return np.array([mean, np.maximum(mean - half, 0), mean + half])

@@ -1,0 +1,31 @@
+"""Compile the kernels, or load them from numba's cache, before anybody waits for them or times them."""
+
+import functools
+import threading
+
+from recovery_lab.experiments.batches import pin_blas, run_batch
+from recovery_lab.experiments.design import Cell, Design, Series
+from recovery_lab.problems import make_problem
+from solvers.registry import SOLVERS, Hints
+from theory import noiseless_bound
+
+_lock = threading.Lock()
+
+
+@functools.cache
+def warm_solver(name: str, engine: str) -> None:
+    pin_blas()
+    problem = make_problem(8, 16, 2)
+    SOLVERS[name].solve(problem.A, problem.y, Hints(k=2, engine=engine))
+
+
+def warm_cvxpy() -> None:
+    warm_solver("bp", "cvxpy")
+
+
+def warm_everything() -> None:
+    """In the order that a first visit needs them."""
+    with _lock:
+        warm_solver("aols", "path")
+        noiseless_bound(100, 16, 2)
+        run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))

@@ -1,0 +1,35 @@
+"""Numbers and lists as they appear in sentences."""
+
+from collections.abc import Iterable
+
+
+def percent(share: float) -> str:
+    """Never rounds a share that is neither 0 nor 1 to either."""
+    if 0 < share < 0.005:
+        return "under 1\u00a0%"
+    if 0.995 <= share < 1:
+        return f"{min(100 * share, 99.9):.1f}\u00a0%"
+    return f"{100 * share:.0f}\u00a0%"
+
+
+def duration(seconds: float) -> str:
+    for limit, unit, size in ((1, "ms", 1e-3), (100, "s", 1), (6000, "min", 60)):
+        if seconds < limit:
+            value = seconds / size
+            return f"{value:.2g}\u00a0{unit}" if value < 10 else f"{value:.0f}\u00a0{unit}"
+    return f"{seconds / 3600:,.1f}\u00a0h"
+
+
+def listing(items: Iterable[str]) -> str:
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def excerpt(value: object, most: int = 40) -> str:
+    """Users' text in quotes, cut to a readable length."""
+    text = str(value)
+    return f"“{text if len(text) <= most else text[:most] + '…'}”"
