@@ -73,6 +73,14 @@ def test_the_path_reaches_cvxpys_objective(matrix, seed, signal, k, snr_db):
     assert not path.fell_back or matrix == "bernoulli"
 
 
+@pytest.mark.parametrize("trial", [6, 92, 366])
+def test_a_path_that_ends_with_n_active_columns_is_certified(trial):
+    p = make_problem(64, 128, 24, trial=trial)
+    result = basis_pursuit(p.A, p.y, engine="path")
+    assert not result.fell_back
+    assert_allclose(result.x, p.x, atol=1e-10)
+
+
 def test_a_tie_is_handed_to_cvxpy():
     result = basis_pursuit([[1, 1, 0], [0, 0, 1]], [2, 1], engine="path")
     assert result.fell_back

@@ -1,0 +1,52 @@
+"""The `recovery-lab` command. Each subcommand's module is imported only when it is chosen, so --help is instant."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from recovery_lab.errors import InputError
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 or more")
+    return int(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="recovery-lab", description="With no command, open the dashboard.")
+    parser.add_argument("--port", type=positive, help="the dashboard's port (default: 8501, or the next free one)")
+    parser.add_argument(
+        "--host", help="the address to listen on (default: localhost); 0.0.0.0 serves the local network, with no login"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    run = commands.add_parser("run", help="run a sweep from a spec")
+    run.add_argument("spec", type=Path, metavar="SPEC.toml")
+    run.add_argument("--out", type=Path, required=True, metavar="RESULTS.csv")
+    run.add_argument("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+
+    commands.add_parser("warm", help="compile the kernels now rather than at first use")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        importlib.import_module(f"recovery_lab.commands.{arguments.command or 'serve'}").main(arguments)
+    except InputError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    except MemoryError as error:
+        message = f"There is not enough memory ({error}). Ask for smaller sizes or fewer trials."
+    except KeyboardInterrupt:
+        return 130
+    else:
+        return 0
+    print(f"recovery-lab: {message}", file=sys.stderr)
+    return 2

@@ -1,0 +1,70 @@
+"""`recovery-lab run`: a spec to a results table, resumably."""
+
+import os
+import signal
+import sys
+import time
+from argparse import Namespace
+from concurrent.futures import CancelledError
+from pathlib import Path
+
+from tqdm import tqdm
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.findings import engine_note
+from recovery_lab.experiments.headless import complete
+from recovery_lab.experiments.processes import WorkerLost
+from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
+from recovery_lab.files.results import read_spec, write_results
+
+SAVE_SECONDS = 2.0
+
+
+def main(arguments: Namespace) -> None:
+    spec, out = read_spec(arguments.spec.read_bytes()), arguments.out
+    _check_destination(out, arguments.spec)
+    checkpoint = out.with_name(out.name + ".checkpoint.npz")
+    records = load_checkpoint(checkpoint, spec)
+    finished = int(records.finished(spec.trials).min())
+    if checkpoint.exists():
+        print(f"Resuming from {checkpoint}: {finished} of {spec.trials} trials are done.", file=sys.stderr)
+
+    bar = tqdm(total=spec.trials, initial=finished, unit="trial", mininterval=0.2 if sys.stderr.isatty() else 10)
+    next_save = time.monotonic() + SAVE_SECONDS
+
+    def after_batch() -> None:
+        nonlocal finished, next_save
+        before = finished
+        while finished < spec.trials and records.done[finished].all():
+            finished += 1
+        bar.update(finished - before)
+        if (start := time.monotonic()) >= next_save:
+            save_checkpoint(checkpoint, spec, records)
+            next_save = start + max(SAVE_SECONDS, 20 * (time.monotonic() - start))
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with bar:
+            complete(records, spec.trials, jobs=arguments.jobs, scheduler=arguments.scheduler, after_batch=after_batch)
+        table = records.table(spec.trials, spec.criterion)
+        write_results(out, spec, table)
+    except BaseException as error:
+        if records.done[:, records.possible.any(axis=1)].any():
+            save_checkpoint(checkpoint, spec, records)
+            print(f"Stopped. The finished trials are in {checkpoint}: run the same command to go on.", file=sys.stderr)
+        if isinstance(error, CancelledError | WorkerLost):
+            raise InputError(f"The run lost its workers or its scheduler. {error}") from None
+        raise
+    checkpoint.unlink(missing_ok=True)
+
+    print(f"Wrote {len(table)} rows to {out}. {engine_note(table)}".strip())
+    if skipped := table.loc[table["note"] != "", "note"].tolist():
+        print(f"{len(skipped)} rows are impossible and have no trials. The first: {skipped[0]}")
+
+
+def _check_destination(out: Path, spec: Path) -> None:
+    """Before the work, not after it."""
+    if out.is_dir() or out.resolve() == spec.resolve():
+        raise InputError(f"--out {out} is a folder or the spec itself. Name a new file, such as results.csv.")
+    if not out.parent.is_dir() or not os.access(out.parent, os.W_OK):
+        raise InputError(f"--out {out}: the folder {out.parent} does not exist or cannot be written to.")

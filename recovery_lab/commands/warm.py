@@ -1,0 +1,10 @@
+"""`recovery-lab warm`."""
+
+from argparse import Namespace
+
+from recovery_lab.experiments.warm import warm_everything
+
+
+def main(arguments: Namespace) -> None:
+    print("Compiling the kernels. This takes under a minute, once.", flush=True)
+    warm_everything()

@@ -1,0 +1,1 @@
+"""Users' arrays, tables and specs in; results out."""

@@ -1,0 +1,41 @@
+"""A run's finished trials on disk, so that it can be resumed."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.records import Records
+from recovery_lab.experiments.spec import Spec
+from recovery_lab.files.atomic import replacing
+
+VERSION = 1
+
+
+def save_checkpoint(path: Path, spec: Spec, records: Records) -> None:
+    with replacing(path) as file:
+        np.savez(
+            file, version=VERSION, spec=json.dumps(spec.to_mapping()), outcomes=records.outcomes, done=records.done
+        )
+
+
+def load_checkpoint(path: Path, spec: Spec) -> Records:
+    """The records so far; none if there is no checkpoint. The spec's trials and success may differ from the saved."""
+    records = Records(spec.design())
+    if path.exists():
+        way_out = "Delete it to start again, or choose another --out."
+        try:
+            with np.load(path, allow_pickle=False) as saved:
+                version, mapping = int(saved["version"]), json.loads(str(saved["spec"]))
+                outcomes, done = saved["outcomes"], saved["done"]
+        except (ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
+            raise InputError(f"The checkpoint {path} is damaged. {way_out}") from None
+        if version != VERSION:
+            raise InputError(f"The checkpoint {path} is from a newer release. {way_out}")
+        if Spec.from_mapping(mapping).design() != records.design:
+            raise InputError(f"The checkpoint {path} belongs to a different spec. {way_out}")
+        records.outcomes, records.done = outcomes, done
+    records.reserve(spec.trials)
+    return records

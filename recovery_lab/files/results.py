@@ -1,0 +1,82 @@
+"""A sweep's results table as CSV, out and back in."""
+
+import io
+import json
+import platform
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.spec import Spec
+from recovery_lab.files.atomic import write_text
+from recovery_lab.files.text import decode
+
+VERSION = 1
+MOST_BYTES = 20 * 2**20
+
+MEASURED = ["trials", "successes", "err", "err_low", "err_high", "prr", "nmse"]
+REQUIRED = ["solver", "n", "m", "k", "L", "snr_db", *MEASURED]
+OPTIONAL = ["prr_low", "prr_high", "nmse_low", "nmse_high", "fallbacks", "solver_failures"]
+SHARED = ["seed", "matrix", "signal", "engine", "lam", "success", "threshold"]  # the rest of the spec, in every row
+
+
+def write_results(path: Path, spec: Spec, table: pd.DataFrame) -> None:
+    """The table, and beside it the spec and the versions that produced it."""
+    versions = {"python": platform.python_version()}
+    for package in ("recovery-lab", "numpy", "scipy", "numba", "cvxpy", "clarabel", "pandas"):
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            versions[package] = "not installed"
+    about = {"version": VERSION, "spec": spec.to_mapping(), "versions": versions}
+    write_text(path.with_name(path.name + ".meta.json"), json.dumps(about, indent=2) + "\n")
+    write_text(path, table.to_csv(index=False, lineterminator="\n"))
+
+
+def read_spec(data: bytes) -> Spec:
+    return Spec.from_toml(decode(data)[0])
+
+
+def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
+    """A table written by the page or by `recovery-lab run`, perhaps saved again by a spreadsheet, and its spec."""
+    if len(data) > MOST_BYTES:
+        raise InputError(f"The page opens results of up to {MOST_BYTES // 2**20} MB. Read larger ones with pandas.")
+    text = decode(data)[0]
+    separator = max(",;\t", key=text.partition("\n")[0].count)
+    try:
+        table = pd.read_csv(
+            io.StringIO(text), sep=separator, decimal="," if separator == ";" else ".", float_precision="round_trip"
+        ).dropna(how="all")
+    except ValueError as error:
+        raise InputError(f"The file is not a CSV table ({str(error).strip()}).") from None
+    if missing := [name for name in REQUIRED if name not in table]:
+        raise InputError(f"The file is not a results table: it lacks the columns {', '.join(missing)}.")
+    if table.empty:
+        raise InputError("The results table has no rows.")
+    for name in REQUIRED[1:] + OPTIONAL:
+        try:
+            table[name] = pd.to_numeric(table[name]) if name in table else np.nan
+        except ValueError as error:
+            raise InputError(f"The column {name} must hold numbers: {error}.") from None
+    if table.duplicated(REQUIRED[:6]).any():
+        raise InputError("The table has several rows for one solver and cell. Open one run at a time.")
+
+    def distinct(name: str) -> list[object]:
+        return table[name].drop_duplicates().tolist()
+
+    mapping: dict[str, object] = {name: distinct(name) for name in "nmk"}
+    mapping["solvers"] = distinct("solver")
+    mapping["L"] = table["L"].dropna().drop_duplicates().tolist() or 2
+    mapping["snr_db"] = [None if pd.isna(value) else value for value in distinct("snr_db")]
+    mapping["trials"] = max(1, float(table["trials"].max()))
+    for name in SHARED:
+        if name in table and (values := table[name].dropna().drop_duplicates().tolist()):
+            if len(values) > 1:
+                raise InputError(f"The column {name} holds several values. Open one run at a time.")
+            mapping[name] = values[0]
+    return Spec.from_mapping(mapping), table.astype({"L": "Int64", "snr_db": float, "trials": float}).fillna(
+        {"trials": 0}
+    )

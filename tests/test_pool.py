@@ -1,0 +1,87 @@
+import os
+import time
+
+import pandas as pd
+import psutil
+import pytest
+
+from recovery_lab.experiments import Spec, run_sweep
+from recovery_lab.experiments import pool as pools
+from recovery_lab.experiments.jobs import Task, Tasks
+from recovery_lab.experiments.processes import WorkerLost
+
+SPEC = Spec(n=(20, 30), m=50, k=(3, 9), trials=30)
+
+
+@pytest.fixture
+def pool():
+    pool = pools.Pool(threads=2, processes=1)
+    yield pool
+    pool.close()
+
+
+def until(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def run(pool, *calls, isolated=False):
+    job = pool.job(Tasks(tuple(Task(function, tuple(arguments), 1) for function, *arguments in calls), isolated))
+    pool.request(job, "someone", len(calls))
+    return job
+
+
+def test_more_trials_add_to_what_is_there_and_equal_a_fresh_run(pool):
+    job = pool.job(SPEC.design())
+    pool.request(job, "one", 10)
+    until(lambda: job.done(10))
+    job.records.outcomes["flag"][0, 0, 0] = 99  # a mark that solving trial 0 again would wipe out
+    assert pool.job(SPEC.design()) is job
+    pool.request(job, "another", 30)
+    until(lambda: job.done(30))
+    assert job.records.outcomes["flag"][0, 0, 0] == 99
+    for trials in (10, 30):
+        fresh = run_sweep(Spec.from_mapping(SPEC.to_mapping() | {"trials": trials}))
+        pd.testing.assert_frame_equal(job.records.table(trials, SPEC.criterion), fresh)
+
+
+def test_a_long_job_shares_the_pool_and_stops_with_its_last_owner(pool):
+    tab_is_open = True
+    long = pool.job(SPEC.design())
+    pool.request(long, "tab", 200_000, lambda: tab_is_open)
+    until(lambda: long.done(1))
+    short = run(pool, (abs, -3))
+    until(lambda: short.done(1))
+    assert (short.results(), long.done(200_000)) == ([3], False)
+    tab_is_open = False
+    assert long.take() is None
+    assert long.records.finished(200_000).min() >= 1
+
+
+def test_an_unwanted_solve_is_killed_and_the_lane_lives_on(pool):
+    job = run(pool, (os.getpid,), (time.sleep, 600), isolated=True)
+    until(lambda: job.results() and job.take() is None)
+    job.release("someone")
+    following = run(pool, (abs, -1), isolated=True)
+    until(lambda: following.done(1))
+    assert not psutil.pid_exists(job.results()[0])
+
+
+@pytest.mark.parametrize(("call", "error"), [((int, "x"), ValueError), ((os._exit, 1), WorkerLost)])
+def test_a_failure_stops_only_its_own_job(pool, call, error):
+    broken = run(pool, call, isolated=True)
+    until(lambda: broken.error)
+    sound = run(pool, (abs, -2), isolated=True)
+    until(lambda: sound.done(1))
+    assert isinstance(broken.error, error)
+    assert sound.results() == [2]
+
+
+def test_old_results_make_way(pool, monkeypatch):
+    monkeypatch.setattr(pools, "MOST_BYTES", 2500)
+    first = run(pool, (bytes, 3000))
+    until(lambda: first.done(1))
+    run(pool, (abs, 1))
+    assert run(pool, (bytes, 3000)) is not first

@@ -1,0 +1,96 @@
+import json
+import subprocess
+import sys
+import time
+
+import distributed
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+from recovery_lab.cli import main
+from recovery_lab.experiments import Spec, run_sweep
+from recovery_lab.experiments.headless import complete
+from recovery_lab.experiments.records import Records
+from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
+from tests.helpers import ROOT
+
+SPEC = Spec(n=64, m=128, k=range(4, 33, 4), L=(2, 4), trials=20)
+
+
+def arguments(folder, spec):
+    (folder / "spec.toml").write_text(spec.to_toml())
+    return ["run", str(folder / "spec.toml"), "--out", str(folder / "out.csv")]
+
+
+def csv_of(spec):
+    return run_sweep(spec).to_csv(index=False, lineterminator="\n")
+
+
+def test_a_run_writes_its_table_spec_and_versions(tmp_path, capsys):
+    assert main([*arguments(tmp_path, SPEC), "--jobs", "1"]) == 0
+    assert (tmp_path / "out.csv").read_text() == csv_of(SPEC)
+    about = json.loads((tmp_path / "out.csv.meta.json").read_text())
+    assert (Spec.from_mapping(about["spec"]), about["versions"]["numpy"]) == (SPEC, np.__version__)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.csv", "out.csv.meta.json", "spec.toml"]
+    assert "path engine ran 320 convex solves, and handed 0 to cvxpy" in capsys.readouterr().out
+
+
+def test_a_killed_run_resumes_to_the_same_result(tmp_path, capsys):
+    endless = Spec.from_mapping(SPEC.to_mapping() | {"trials": 100_000})
+    checkpoint = tmp_path / "out.csv.checkpoint.npz"
+    process = subprocess.Popen(
+        [sys.executable, "-m", "recovery_lab", *arguments(tmp_path, endless), "--jobs=1"], cwd=ROOT
+    )
+    try:
+        while not checkpoint.exists():
+            assert process.poll() is None
+            time.sleep(0.05)
+    finally:
+        process.kill()
+        process.wait()
+    assert not (tmp_path / "out.csv").exists()
+    saved = int(load_checkpoint(checkpoint, endless).finished(endless.trials).min())
+    rest = Spec.from_mapping(SPEC.to_mapping() | {"trials": saved + 30})
+    assert main(arguments(tmp_path, rest)) == 0
+    assert f"{saved} of {saved + 30} trials are done" in capsys.readouterr().err
+    assert (tmp_path / "out.csv").read_text() == csv_of(rest)
+
+
+@pytest.mark.parametrize("cause", ["different spec", "damaged"])
+def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(tmp_path, capsys, cause):
+    checkpoint, other = tmp_path / "out.csv.checkpoint.npz", Spec(n=5, m=9, k=1)
+    save_checkpoint(checkpoint, other, Records(other.design(), 2))
+    if cause == "damaged":
+        checkpoint.write_bytes(checkpoint.read_bytes()[:100])
+    assert main(arguments(tmp_path, SPEC)) == 2
+    assert cause in capsys.readouterr().err
+    assert checkpoint.exists()
+
+
+def test_bad_paths_get_a_sentence(tmp_path, capsys):
+    spec = arguments(tmp_path, SPEC)[1]
+    for given, cause in (
+        ([str(tmp_path / "none.toml"), "--out", "x.csv"], "No such file"),
+        ([spec, "--out", str(tmp_path / "no" / "x.csv")], "does not exist"),
+        ([spec, "--out", spec], "the spec itself"),
+    ):
+        assert main(["run", *given]) == 2
+        assert cause in capsys.readouterr().err
+
+
+def test_dask_gives_the_same_counts_though_a_worker_is_killed():
+    spec = Spec.from_mapping(SPEC.to_mapping() | {"trials": 400})
+    records = Records(spec.design(), spec.trials)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster:
+        victims = [cluster.workers[0].pid]
+
+        def kill_one():
+            if victims and 0.1 < records.done.mean() < 1:
+                psutil.Process(victims.pop()).kill()
+
+        complete(records, spec.trials, scheduler=cluster.scheduler_address, after_batch=kill_one)
+    assert not victims
+    pd.testing.assert_frame_equal(records.table(spec.trials, spec.criterion), run_sweep(spec))
