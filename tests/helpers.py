@@ -1,5 +1,14 @@
 import csv
+import json
+import os
+import time
 from pathlib import Path
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from recovery_lab.ui.frame import UNEXPECTED
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
@@ -8,3 +17,60 @@ REFERENCE = ROOT / "tests" / "reference"
 def reference_rows(name):
     with (REFERENCE / name).open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def open_page(script="app.py", **query):
+    """An AppTest of a page at this address."""
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    if script != "app.py":
+        app.switch_page(script)
+    app.query_params.update({name: str(value) for name, value in query.items()})
+    return checked(app.run())
+
+
+def checked(app):
+    """Pages skip plotly's validation for speed, so it happens here."""
+    assert not app.exception
+    assert UNEXPECTED not in [error.value for error in app.error]
+    assert "The work stopped" not in words(app.error)
+    for chart in app.get("plotly_chart"):
+        go.Figure(json.loads(chart.proto.spec))
+    return app
+
+
+def finished(app):
+    """Rerun, as the browser's timer would, until the live work ends."""
+    deadline = time.monotonic() + 120
+    while any(button.label == "Stop" for button in app.button):
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+        app.run()
+    return checked(app)
+
+
+def press(app, label):
+    return checked(next(button for button in app.button if button.label.startswith(label)).click().run())
+
+
+def words(*groups):
+    """What elements say, without Markdown's escapes."""
+    text = " ".join(str(element.value) for group in groups for element in group)
+    return text.replace("\\", "").replace("\u2060", "").replace("\u00a0", " ")
+
+
+def said(app):
+    return words(app.markdown, app.caption, app.error, app.warning, app.info, app.success)
+
+
+def table_of(app, index=0):
+    return app.table[index].value.map(lambda cell: cell.replace("\\", "").replace("\u2060", "").replace("\u00a0", " "))
+
+
+def trace_names(app, index=0):
+    return [trace.get("name") for trace in json.loads(app.get("plotly_chart")[index].proto.spec)["data"]]
+
+
+def needed(present, what):
+    """Skip where something is missing, but never in CI."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not available")

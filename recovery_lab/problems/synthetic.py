@@ -118,7 +118,7 @@ def why_impossible(n: int, m: int, k: int, matrix: str, L: int | None = None) ->
         return f"k = {k} exceeds n = {n}: n measurements cannot determine more than n non-zeros. Lower k or raise n."
     if matrix == "dct" and n > m:
         return f"n = {n} exceeds m = {m}: the DCT has only m rows to choose from. Lower n or choose another matrix."
-    if L is not None and L > n:
+    if L is not None and n < L:
         return f"L = {L} exceeds n = {n}: no more than n columns can be independent. Lower L or raise n."
     return ""
 

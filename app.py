@@ -1,0 +1,7 @@
+"""The Playground, and the entry point of `streamlit run app.py`."""
+
+from recovery_lab.ui import frame
+from recovery_lab.ui.views import playground
+
+with frame.page(frame.PLAYGROUND):
+    playground.results(playground.controls())

@@ -1,0 +1,11 @@
+"""Measured phase transitions, with the paper's bounds on them."""
+
+from recovery_lab.ui import frame
+from recovery_lab.ui.views import phase, phase_controls
+
+with frame.page(frame.PHASE):
+    chosen, opened_table = phase_controls.controls()
+    if opened_table is None:
+        phase.run_and_show(chosen)
+    else:
+        phase.show_finished(chosen, opened_table)

@@ -1,0 +1,202 @@
+"""Kinds of setting. Each reads its value from the address, checks it on the server, and draws its own widget."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+from recovery_lab.ui.address import address
+from recovery_lab.wording import excerpt
+
+Value = TypeVar("Value")
+
+NAMES: set[str] = set()  # of every setting
+
+
+@dataclass
+class Setting(ABC, Generic[Value]):
+    name: str  # in the address; links depend on it, so it never changes
+    label: str
+    default: Value
+    help: str
+
+    def __post_init__(self) -> None:
+        NAMES.add(self.name)
+
+    @abstractmethod
+    def parse(self, text: str) -> Value:
+        """Raises a ValueError that says what the value should be."""
+
+    def spell(self, value: Value) -> str:
+        return str(value)
+
+    @property
+    def value(self) -> Value:
+        here, value = address(), self.default
+        if (text := here.written.get(self.name)) is not None:
+            try:
+                value = self.parse(text)
+            except ValueError as expected:
+                here.problems[self.name] = (
+                    f"The link sets {self.name} to {excerpt(text)}, but it must be {expected}."
+                    f" The page uses {self.spell(value) or 'the default'} instead."
+                )
+        here.used[self.name] = self.spell(value)
+        return value
+
+    def set(self, value: Value) -> None:
+        """From a callback."""
+        address().write({self.name: self.spell(value)})
+
+    def _show(self, widget: Callable[..., Any], held: Any, read: Callable[[Any], Value], **options: Any) -> None:
+        """Draw `widget` holding `held`; `read` turns what it holds after a change into a value."""
+        key = f"{self.name}_{widget.__name__}"
+        if key in st.session_state and st.session_state[key] != held:
+            st.session_state[key] = held
+        # A widget that the browser draws anew, as after a change of page, starts from its default.
+        if widget.__name__ == "selectbox":
+            options["index"] = options["options"].index(held)
+        else:
+            options.setdefault("default" if "options" in options and "slider" not in key else "value", held)
+        widget(self.label, key=key, help=self.help, on_change=lambda: self.set(read(st.session_state[key])), **options)
+
+
+@dataclass
+class Number(Setting[Any]):
+    """A slider over `stops`, and over any other allowed value that a link or the keyboard gave."""
+
+    _: KW_ONLY
+    stops: Sequence[float]
+    low: float
+    high: float
+    whole: bool = True
+    nothing: str | None = None  # the word for None, if that is allowed
+    shown: Callable[[Any], str] = lambda value: f"{value:,.10g}"
+    beyond: str = ""  # where to turn for larger values
+
+    def parse(self, text: str) -> Any:
+        if text == self.nothing:
+            return None
+        try:
+            number = float(text)
+        except ValueError:
+            number = float("nan")
+        if not self.low <= number <= self.high or (self.whole and not number.is_integer()):
+            kind, hint = "whole number" if self.whole else "number", self.beyond if number > self.high else ""
+            alternative = f", or {self.nothing}" if self.nothing else ""
+            raise ValueError(f"a {kind} from {self.low:,.15g} to {self.high:,.15g}{alternative}{hint}")
+        return int(number) if self.whole else number
+
+    def spell(self, value: Any) -> str:
+        return str(self.nothing) if value is None else repr(value).removesuffix(".0")
+
+    def control(self) -> Any:
+        value = self.value
+        if address().written.get("typed") == "on" or not self.stops:
+            kind = int if self.whole else float
+            limits = {"min_value": kind(self.low), "max_value": kind(self.high), "format": "%d" if self.whole else "%g"}
+            blank = {"value": None, "placeholder": self.nothing} if self.nothing else {}
+            self._show(st.number_input, value if value is None else kind(value), lambda held: held, **limits, **blank)
+        else:
+            stops = sorted({*self.stops, value} - {None}, reverse=bool(self.stops[0] > self.stops[-1]))
+            self._show(
+                st.select_slider,
+                self.nothing if value is None else value,
+                lambda held: None if held == self.nothing else held,
+                options=[self.nothing, *stops] if self.nothing else stops,
+                format_func=lambda stop: stop if stop == self.nothing else self.shown(stop),
+            )
+        return value
+
+    def among(self, values: Sequence[Any]) -> Any:
+        """A menu of these values alone."""
+        spelled = {self.spell(value): value for value in values}
+        chosen = address().written.get(self.name)
+        chosen = address().used[self.name] = chosen if chosen in spelled else next(iter(spelled))
+        self._show(st.selectbox, chosen, spelled.__getitem__, options=list(spelled))
+        return spelled[chosen]
+
+
+@dataclass
+class Choice(Setting[str]):
+    options: Mapping[str, str]  # value in the address: label
+
+    def parse(self, text: str) -> str:
+        if text not in self.options:
+            raise ValueError(f"one of {', '.join(self.options)}")
+        return text
+
+    def control(self, *, buttons: bool = False, **options: Any) -> str:
+        value = self.value
+        options |= {"options": list(self.options), "format_func": self.options.get}
+        if buttons:
+            self._show(st.segmented_control, value, str, required=True, **options)
+        else:
+            self._show(st.selectbox, value, str, **options)
+        return value
+
+
+@dataclass
+class Choices(Setting[tuple[str, ...]]):
+    options: Mapping[str, str]
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        chosen = set(filter(None, text.split(",")))
+        if chosen - self.options.keys():
+            raise ValueError(f"a list of any of {', '.join(self.options)}")
+        return self._ordered(chosen)
+
+    def _ordered(self, chosen: Iterable[str]) -> tuple[str, ...]:
+        return tuple(option for option in self.options if option in chosen)
+
+    def spell(self, value: tuple[str, ...]) -> str:
+        return ",".join(value)
+
+    def control(self) -> tuple[str, ...]:
+        value = self.value
+        options = {"options": list(self.options), "format_func": self.options.get, "selection_mode": "multi"}
+        self._show(st.pills, list(value), self._ordered, wrap=True, **options)
+        return value
+
+
+@dataclass
+class Switch(Setting[bool]):
+    def parse(self, text: str) -> bool:
+        if text not in ("on", "off"):
+            raise ValueError("on or off")
+        return text == "on"
+
+    def spell(self, value: bool) -> str:
+        return "on" if value else "off"
+
+    def control(self) -> bool:
+        self._show(st.toggle, value := self.value, bool)
+        return value
+
+
+@dataclass
+class Text(Setting[str]):
+    longest: int = 400
+
+    def parse(self, text: str) -> str:
+        if len(text) > self.longest:
+            raise ValueError(f"at most {self.longest} characters long")
+        return text
+
+    def control(self, placeholder: str = "automatic") -> str:
+        self._show(st.text_input, value := self.value, str, placeholder=placeholder, max_chars=self.longest)
+        return value
+
+
+def graded(low: int, high: int, *extra: int) -> list[int]:
+    """Every whole number up to 64, then 16 to each doubling: small sizes are exact and large ones are in reach."""
+    coarse = (base + i * (base // 16) for base in (64 << shift for shift in range(20)) for i in range(17))
+    return sorted({stop for stop in (*range(1, 65), *coarse, *extra) if low <= stop <= high})
+
+
+def decades(low: int, high: int, steps: Sequence[int] = (1, 2, 5)) -> list[float]:
+    """From 10^low to 10^high."""
+    stops = [float(f"{step}e{power}") for power in range(low, high) for step in steps] + [10.0**high]
+    return [int(stop) if low >= 0 else stop for stop in stops]

@@ -1,0 +1,108 @@
+"""Charts on a page, and the menu that offers them, the page's files and its link to take away."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from recovery_lab.charts.export import drawn_data, standalone_html
+from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.ui import settings
+from recovery_lab.ui.address import address
+from recovery_lab.ui.text import literal
+
+MODEBAR = ["lasso2d", "select2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]  # the buttons to leave out
+
+
+@dataclass
+class Shelf:
+    """What the page offers. A live run replaces its charts here, so a download has the latest."""
+
+    charts: dict[str, tuple[go.Figure, str, pd.DataFrame | None]] = field(default_factory=dict)
+    files: dict[str, tuple[str, Callable[[], bytes | str]]] = field(default_factory=dict)
+    extras: list[Callable[[], None]] = field(default_factory=list)
+
+
+def begin() -> None:
+    st.session_state["shelf"] = Shelf()
+
+
+def shelf() -> Shelf:
+    return st.session_state["shelf"]
+
+
+def slug(name: str) -> str:
+    return re.sub(r"\W+", "-", name.replace("ℓ", "l"), flags=re.ASCII).strip("-").lower()
+
+
+def chart(
+    name: str,
+    figure: go.Figure,
+    sentence: str,
+    *,
+    say: bool = True,
+    data: pd.DataFrame | None = None,
+    on_click: Callable[[int], None] | None = None,
+) -> None:
+    """Draw a chart above its sentence. `data` replaces the drawn points in its CSV; `on_click` gets the `customdata`
+    of a clicked point."""
+    shelf().charts[name] = figure, sentence, data
+    key = f"chart_{slug(name)}"
+    camera = {"format": settings.image.value, "filename": slug(name), "scale": 2}
+    config = {"displaylogo": False, "toImageButtonOptions": camera, "modeBarButtonsToRemove": MODEBAR}
+    selection: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if on_click else {}
+    event: Any = st.plotly_chart(figure, key=key, config=config, alt=f"{name}. {sentence}", **selection)
+    if say:
+        st.caption(literal(sentence))
+    if on_click:
+        for point in event.selection.points:
+            if isinstance(row := point.get("customdata"), int):
+                on_click(row)
+
+
+def offer(label: str, file_name: str, make: Callable[[], bytes | str]) -> None:
+    """Add a file to the menu. `make` runs only on a click, and outside the page's script."""
+    shelf().files[label] = file_name, make
+
+
+def download(label: str, file_name: str, make: Callable[[], bytes | str], **options: Any) -> None:
+    options = {"key": f"get_{file_name}", "icon": ":material/download:", "help": f"Download {file_name}"} | options
+    st.download_button(label, make, file_name, on_click="ignore", **options)
+
+
+def take_away() -> None:
+    menu = st.popover("Take it away", icon=":material/ios_share:", key="take_away", on_change="rerun")
+    if not menu.open:
+        return
+    held = shelf()
+    with menu:
+        st.caption("A link to this view")
+        st.code(address().link(), language=None, width=460)
+        with st.container(horizontal=True, gap="xsmall"):
+            for label, (file_name, make) in held.files.items():
+                download(label, file_name, make)
+        for name in held.charts:
+            _chart_downloads(held, name)
+        if held.charts:
+            settings.image.control(buttons=True)
+        for extra in held.extras:
+            extra()
+
+
+def _chart_downloads(held: Shelf, name: str) -> None:
+    def page() -> str:
+        figure, sentence, _ = held.charts[name]
+        return standalone_html(figure, name, sentence)
+
+    def numbers() -> bytes:
+        figure, _, data = held.charts[name]
+        return to_csv(drawn_data(figure) if data is None else data)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(literal(name), width="stretch")
+        download("HTML", f"{slug(name)}.html", page)
+        download("CSV", f"{slug(name)}.csv", numbers)

@@ -1,0 +1,77 @@
+"""What every page has: navigation, a title, messages in place of tracebacks, and things to take away."""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import streamlit as st
+from streamlit.errors import StreamlitPageNotFoundError
+
+from recovery_lab.errors import InputError
+from recovery_lab.ui import exhibits, startup
+from recovery_lab.ui.address import address
+from recovery_lab.ui.controls import NAMES
+from recovery_lab.ui.text import literal
+from recovery_lab.wording import excerpt, listing
+
+logger = logging.getLogger(__name__)
+
+UNEXPECTED = (
+    "Something went wrong on our side. Your settings are kept in the address; the server's log has the details."
+)
+
+
+class Page(NamedTuple):
+    script: str
+    title: str
+
+
+PLAYGROUND = Page("app.py", "Playground")
+PHASE = Page("pages/phase_transition.py", "Phase transition")
+PAGES = (PLAYGROUND, PHASE)
+
+
+def link(to: Page, label: str, changes: Mapping[str, str | None] | None = None, **options: Any) -> None:
+    """A link that takes the present settings along, with these changes."""
+    with contextlib.suppress(StreamlitPageNotFoundError):  # a page run as the main script has no others
+        st.page_link(to.script, label=label, query_params=address().changed(changes or {}), **options)
+
+
+@contextlib.contextmanager
+def guarded() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        st.error(literal(error), icon=":material/block:")
+    except MemoryError:
+        st.error("The server ran out of memory. Choose smaller sizes.", icon=":material/block:")
+    except Exception:
+        logger.exception("A page failed")
+        st.error(UNEXPECTED, icon=":material/bug_report:")
+
+
+@contextlib.contextmanager
+def page(this: Page, heading: str | None = None) -> Iterator[None]:
+    st.set_page_config(f"{this.title} · Recovery Lab", "📈", layout="wide")
+    here = address()
+    here.load()
+    exhibits.begin()
+    with st.container(horizontal=True, gap="xxsmall", key="navigation"):
+        for other in PAGES:
+            link(other, other.title)
+    header = st.container(horizontal=True, vertical_alignment="center")
+    header.header(heading or this.title, anchor=False)
+    warnings = st.container()
+    with st.container(), guarded():
+        if not startup.ready.is_set():
+            with st.spinner("Compiling the solvers. This takes under a minute, the first time only.", show_time=True):
+                startup.start_once()
+        yield
+    with header, guarded():
+        exhibits.take_away()
+    sentences = list(here.problems.values())
+    if unknown := [excerpt(name) for name in here.written if name not in NAMES]:
+        sentences.append(f"The link names {listing(unknown[:5])}, which the dashboard does not know and ignores.")
+    for sentence in sentences:
+        warnings.warning(literal(sentence), icon=":material/link_off:")

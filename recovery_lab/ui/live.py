@@ -1,0 +1,169 @@
+"""Long work on a page: it starts by itself if it is quick, fills in, shows its progress, and can be stopped."""
+
+import time
+import uuid
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from recovery_lab.experiments.design import Design
+from recovery_lab.experiments.jobs import Job, SweepJob, TaskJob, Tasks
+from recovery_lab.experiments.pool import server_pool
+from recovery_lab.experiments.records import Records
+from recovery_lab.ui.frame import guarded
+from recovery_lab.ui.text import literal
+from recovery_lab.wording import counted, duration
+
+AUTOMATIC = 30.0  # estimated seconds of one core that may start unasked
+PREVIEW = 8.0  # of longer work, this much is done unasked
+FIRST_PAINT = 0.3  # seconds that a page waits for something to draw
+
+
+class Need(NamedTuple):
+    work: Design | Tasks
+    amount: int  # trials, or tasks
+
+
+def all_of(work: Tasks) -> Need:
+    return Need(work, len(work.tasks))
+
+
+@dataclass
+class Run:
+    """One session's hold on the jobs behind one part of a page."""
+
+    slot: str
+    owner: Hashable = field(default_factory=uuid.uuid4)
+    needs: Sequence[Need] = ()
+    jobs: list[Job] = field(default_factory=list)
+    asked: list[int] = field(default_factory=list)
+    mode: str = "automatic"  # or "running" after Run, or "stopped" after Stop
+
+    def set_mode(self, mode: str) -> None:
+        self.mode = mode
+
+    @property
+    def active(self) -> bool:
+        return any(not job.done(amount) and not job.error for job, amount in zip(self.jobs, self.asked, strict=True))
+
+    @property
+    def complete(self) -> bool:
+        return all(job.done(need.amount) for job, need in zip(self.jobs, self.needs, strict=True))
+
+    def records(self, index: int = 0) -> Records:
+        job = self.jobs[index]
+        assert isinstance(job, SweepJob)
+        return job.records
+
+    def results(self, index: int = -1) -> list[Any]:
+        job = self.jobs[index]
+        assert isinstance(job, TaskJob)
+        return job.results()
+
+    def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
+        deadline = time.monotonic() + seconds
+        while self.active and not until() and time.monotonic() < deadline:
+            time.sleep(0.015)
+            st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
+
+    def status(self) -> tuple[float, str]:
+        amounts = self.asked if self.active else [need.amount for need in self.needs]
+        pairs = list(zip(self.jobs, amounts, strict=True))
+        work = sum(job.seconds(amount) for job, amount in pairs)
+        share = sum(job.seconds(amount) * job.progress(amount) for job, amount in pairs) / work if work else 1.0
+        left = duration(max(1, sum(server_pool().seconds_left(job, amount) for job, amount in pairs)))
+        done = f"{share:.0%} done"
+        if isinstance(self.jobs[0], SweepJob):
+            trials = self.needs[0].amount
+            finished = int(self.records().finished(trials).min())
+            done = counted(trials, "trial") if self.complete else f"{finished:,} of {counted(trials, 'trial')}"
+        if self.complete:
+            return 1.0, done
+        return min(share, 1.0), f"{done} · about {left} {'left' if self.active else 'more to run'}"
+
+
+def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float = PREVIEW) -> Run:
+    """Ask the pool for this work, in place of whatever the slot asked for before."""
+    pool, run = server_pool(), st.session_state.setdefault(f"run_{slot}", Run(slot))
+    held = {need.work: job for need, job in zip(run.needs, run.jobs, strict=True)}
+    if run.needs and run.needs[0].work != needs[0].work:
+        run.mode = "automatic"
+    jobs = [held.get(need.work) or pool.job(need.work) for need in needs]
+    for job in run.jobs:
+        if job not in jobs:
+            job.release(run.owner)
+    asked = []
+    for job, (_, amount) in zip(jobs, needs, strict=True):
+        if run.mode == "stopped":
+            amount = 0
+        elif run.mode == "automatic" and job.seconds(amount) > automatic:
+            amount = job.affordable(preview, amount)
+        asked.append(amount)
+        pool.request(job, run.owner, amount, _while_tab_is_open())
+    run.needs, run.jobs, run.asked = needs, jobs, asked
+    return run
+
+
+def _while_tab_is_open() -> Callable[[], bool]:
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, session = runtime.get_instance(), context.session_id
+    return lambda: bool(server.is_active_session(session))
+
+
+def buttons(run: Run, label: str = "Run") -> None:
+    if run.active:
+        st.button("Stop", key=f"stop_{run.slot}", icon=":material/stop:", on_click=run.set_mode, args=("stopped",),
+                  help="Finished work is kept.")  # fmt: skip
+    elif not run.complete:
+        st.button(label, key=f"start_{run.slot}", icon=":material/play_arrow:", type="primary", on_click=_start,
+                  args=(run,), help="Do the rest of the work. It can be stopped.")  # fmt: skip
+
+
+def _start(run: Run) -> None:
+    run.mode = "running"
+    for job in run.jobs:
+        job.error = None
+
+
+def show(
+    run: Run,
+    draw: Callable[[], None],
+    *,
+    every: float = 0.7,
+    more: Callable[[], None] | None = None,
+    label: str = "Run",
+) -> None:
+    """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
+    `more` adds the page's own buttons to the toolbar."""
+    run.wait(FIRST_PAINT, lambda: all(job.done(min(n, 4)) for job, n in zip(run.jobs, run.asked, strict=True)))
+    polling = run.active
+    toolbar = st.container(horizontal=True, vertical_alignment="center")
+    with toolbar:
+        buttons(run, label)
+        if more:
+            more()
+        gauge = st.container(width="stretch")
+
+    @st.fragment(run_every=every if polling else None)
+    def refresh() -> None:
+        if polling and not run.active:
+            st.rerun()  # the whole page, to end the timer and change the buttons
+        with guarded():
+            share, words = run.status()
+            if not run.complete:
+                gauge.progress(share, words)
+            elif more:
+                gauge.caption(words)
+            else:
+                gauge.empty()
+            for error in filter(None, (job.error for job in run.jobs)):
+                st.error(literal(f"The work stopped: {error} Finished results are kept."), icon=":material/block:")
+            draw()
+
+    refresh()

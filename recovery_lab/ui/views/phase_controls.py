@@ -1,0 +1,152 @@
+"""From the Phase transition page's sidebar, or from an opened file, to a `Phase`."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments import grids
+from recovery_lab.experiments.design import Cell
+from recovery_lab.experiments.overlays import Model
+from recovery_lab.experiments.phase import Phase
+from recovery_lab.experiments.spec import Spec
+from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
+from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.ui import limits, settings, sidebar
+from recovery_lab.ui.address import address
+from recovery_lab.ui.text import literal
+
+CELL_SETTINGS = {"n": settings.n, "m": settings.m, "k": settings.k, "snr_db": settings.snr_db}
+
+
+def controls() -> tuple[Phase, pd.DataFrame | None]:
+    """The phase to show, and its table if it is a finished run that the user opened."""
+    finished = st.session_state.get("opened_run")
+    opened = bool(finished or settings.spec.value)
+    with st.sidebar:
+        is_map = settings.view.control(buttons=True, width="stretch") != "curves"
+        axis = None if is_map else settings.axis.control(buttons=True, width="stretch")
+        metric = "err" if is_map else settings.metric.control(buttons=True, width="stretch")
+        if is_map:
+            settings.level.control(buttons=True, width="stretch")
+        main, last = st.container(), st.container()
+        with last:
+            overlays = settings.overlays.control()
+            _file_controls(opened)
+        with main:
+            if opened:
+                spec, table = finished or (Spec.from_toml(settings.spec.value), None)
+                at = _slice_controls(spec, axis)
+            else:
+                (spec, at), table = _sweep_controls(axis), None
+    if table is None:
+        limits.check_grid(spec)
+    else:
+        limits.check_size(1, 1, max(spec.k))  # nothing is run, but the overlays are computed
+    if problem := st.session_state.get("open_problem"):
+        st.error(literal(problem), icon=":material/block:")
+    return Phase(spec, axis, at, metric, overlays), table
+
+
+def _sweep_controls(axis: str | None) -> tuple[Spec, Cell]:
+    swept = (axis,) if axis else ("n", "k")
+    at = Cell(**{name: s.value if name in swept else s.control() for name, s in CELL_SETTINGS.items()})
+    trials, solvers = settings.trials.control(), settings.solvers.control()
+    grid: dict[str, Any] = at._asdict()
+    if axis != "L" and sidebar.takes(solvers, "L"):
+        grid["L"] = sorted({settings.L.control(), *map(int, settings.more_L.control())})
+    matrix, signal = sidebar.kinds()
+    seed = sidebar.seed()
+    with st.expander("More settings"):
+        typed = {name: settings.values[name].control() for name in swept}
+        success, engine = sidebar.success(), settings.sweep_engine.control()
+        lam = sidebar.option(solvers, settings.lam)
+        settings.auto.control()
+        settings.typed.control()
+
+    sidebar.require_solvers(solvers)
+    if axis == "L" and not sidebar.takes(solvers, "L"):
+        raise InputError("None of the chosen solvers takes L. Add GOLS, or sweep another parameter.")
+    if axis == "n" and (reason := why_impossible(at.k, at.m, at.k, "gaussian")):
+        raise InputError(reason)
+    automatic = dict(zip("nk", grids.map_grid(at.m), strict=True)) if axis is None else {}
+    for name in swept:
+        chosen = grids.parse_values(typed[name], settings.axis.options[name])
+        grid[name] = chosen or automatic.get(name) or _automatic(name, at, Model(matrix, signal, seed))
+    spec = Spec(
+        **grid,
+        seed=seed,
+        trials=trials,
+        solvers=solvers,
+        matrix=matrix,
+        signal=signal,
+        engine=engine,
+        lam=lam,
+        success=success.criterion,
+        threshold=success.threshold,
+    )
+    return spec, at
+
+
+_automatic = st.cache_data(max_entries=256, show_spinner=False)(grids.automatic)
+
+
+def _slice_controls(spec: Spec, axis: str | None) -> Cell:
+    """An opened file may list several values of parameters that are not on an axis: the user picks one of each."""
+    swept = (axis,) if axis else ("n", "k")
+    if spec.k_over_n and axis:
+        raise InputError("This spec gives k as a share of n, so it can only be seen as a map. Choose Map.")
+    at = {}
+    for name, setting in CELL_SETTINGS.items():
+        values = getattr(spec, name) or spec.ks_at(spec.n[0])
+        if name == axis == "snr_db" and values == (None,):
+            raise InputError("This file has no noise, so there is no SNR to sweep. Choose another parameter.")
+        at[name] = values[0]
+        if name not in swept and len(values) > 1:
+            at[name] = setting.among(values)
+    return Cell(**at)
+
+
+def _file_controls(opened: bool) -> None:
+    if opened:
+        st.button("Close the file", icon=":material/close:", on_click=_close, help="Go back to the page's controls.")
+    st.file_uploader(
+        "Open a spec or a finished run",
+        type=["toml", "csv"],
+        key="phase_file",
+        on_change=_open,
+        max_upload_size=MOST_BYTES // 2**20,
+        help="A spec (.toml) is run here. A results table (.csv) from this page or `recovery-lab run` is drawn.",
+    )
+
+
+def _close() -> None:
+    st.session_state["opened_run"] = st.session_state["open_problem"] = None
+    address().write({"spec": None})
+
+
+def _open() -> None:
+    if (file := st.session_state["phase_file"]) is None:
+        return _close()
+    try:
+        if file.name.lower().endswith(".toml"):
+            spec, table = read_spec(file.getvalue()), None
+            limits.check_grid(spec)
+            if len(spec.to_toml()) > settings.spec.longest:
+                raise InputError(f"The spec is too long to keep in a link. {limits.BEYOND}")
+        else:
+            spec, table = read_results(file.getvalue())
+    except InputError as error:
+        st.session_state["open_problem"] = f"{file.name} was not opened. {error}"
+        return None
+    _close()
+    lengths = {name: len(getattr(spec, name)) for name in settings.axis.options}
+    is_map = spec.k_over_n or min(lengths["n"], lengths["k"]) > 3
+    axis = max(lengths, key=lambda name: lengths[name] if name != "L" else min(lengths[name], 1.5))
+    address().write({"view": "map" if is_map else "curves", "axis": axis})
+    if table is None:
+        settings.spec.set(spec.to_toml())
+    else:
+        st.session_state["opened_run"] = spec, table
+    return None

@@ -1,0 +1,166 @@
+"""The Playground's controls and its main view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from recovery_lab.charts import playground as charts
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.cases import Case, Options, Outcome, solve_case
+from recovery_lab.experiments.jobs import Task, Tasks
+from recovery_lab.experiments.metrics import Success
+from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
+from recovery_lab.wording import counted, duration, listing, percent
+from solvers.recovery import SolverFailure
+from solvers.registry import SOLVERS
+
+INSTANT = 0.15  # estimated seconds: a greedy solve this quick runs in the page's own thread
+LIVE = 3.0  # anything slower waits behind a button
+PATIENCE = 2.0  # seconds that the page waits for the background before it shows a progress bar
+
+
+@dataclass(frozen=True)
+class Scene:
+    case: Case
+    solvers: tuple[str, ...]
+    options: Options
+    success: Success
+
+
+def controls() -> Scene:
+    with st.sidebar:
+        n, m, k = settings.n.control(), settings.m.control(), settings.k.control()
+        snr_db, L = settings.snr_db.control(), settings.L.control()
+        matrix, signal = sidebar.kinds()
+        seed, solvers = sidebar.seed(), settings.solvers.control()
+        lam = sidebar.option(solvers, settings.lam)
+        with st.expander("More settings"):
+            engine, success, trial = settings.engine.control(), sidebar.success(), settings.trial.control()
+            settings.typed.control()
+    sidebar.require_solvers(solvers)
+    limits.check_size(n, m, k)
+    if reason := why_impossible(n, m, k, matrix, L if sidebar.takes(solvers, "L") else None):
+        raise InputError(reason)
+    return Scene(Case(n, m, k, snr_db, matrix, signal, seed, trial), solvers, Options(L, lam, engine), success)
+
+
+_solve_now = st.cache_resource(max_entries=512, show_spinner=False)(solve_case)  # results hold no matrix
+
+
+def results(scene: Scene) -> None:
+    """Quick greedy solves are drawn first; the rest arrive from the pool, and never hold those up."""
+    case, options = scene.case, scene.options
+    tasks = {
+        name: Task(
+            solve_case, (case, name, options.used_by(name)), SOLVERS[name].estimate(*_size(case), options.engine)
+        )
+        for name in scene.solvers
+    }
+    quick = [name for name, task in tasks.items() if not SOLVERS[name].convex and task.seconds <= INSTANT]
+    slow = [name for name in tasks if name not in quick]
+    answers = {name: _solve_now(*tasks[name].arguments) for name in quick}
+
+    def outcomes(names: Sequence[str]) -> list[Outcome]:
+        return [answer for name in names if isinstance(answer := answers.get(name), Outcome)]
+
+    headline = st.empty()
+    left, right = st.columns(2) if quick and slow else (st.container(), st.container())
+    late, residual = right.container(), right.container()
+    board = st.empty()
+
+    def summarise() -> None:
+        headline.markdown(text.literal(_verdict(outcomes(scene.solvers), scene)))
+        with board.container():
+            _scoreboard(outcomes(scene.solvers), [name for name in slow if name not in answers], scene)
+
+    summarise()
+    with left:
+        _coefficients("Coefficients", outcomes(quick), scene)
+    with residual:
+        _residuals(outcomes(quick), 230 if slow else 300)
+    # One job for each solver, so that moving λ does not solve ℓ1 again. The first names the problem.
+    needs = [live.all_of(Tasks((tasks[name],), isolated=True)) for name in slow] or [live.all_of(Tasks(()))]
+    run = live.attach("playground", *needs, automatic=LIVE, preview=0)
+    if not slow:
+        return
+
+    def draw_late() -> None:
+        answers.update({name: result for i, name in enumerate(slow) for result in run.results(i)})
+        _coefficients("Coefficients of the slower solvers", outcomes(slow), scene)
+        for name in slow:
+            if isinstance(failure := answers.get(name), SolverFailure):
+                st.warning(text.literal(f"{SOLVERS[name].label}: {failure}"))
+
+    run.wait(PATIENCE)
+    with late:
+        if run.complete:
+            draw_late()
+        else:
+            waiting = [SOLVERS[name].label for i, name in enumerate(slow) if not run.results(i)]
+            live.show(run, draw_late, label=f"Solve {listing(waiting or ['the rest'])}")
+    summarise()
+    if any(not SOLVERS[outcome.solver].convex for outcome in outcomes(slow)):
+        _residuals(outcomes(scene.solvers), 300, "Residuals of all greedy solvers")
+
+
+def _size(case: Case) -> tuple[int, int, int]:
+    return case.n, case.m, case.k
+
+
+def _verdict(outcomes: Sequence[Outcome], scene: Scene) -> str:
+    case = scene.case
+    won = [outcome.title for outcome in outcomes if outcome.recovered(scene.success)]
+    lost = [outcome.title for outcome in outcomes if not outcome.recovered(scene.success)]
+    parts = [f"{listing(won)} recover{'s' * (len(won) == 1)} x"] if won else []
+    if lost:
+        parts.append(f"{listing(lost)} do{'es' * (len(lost) == 1)} not{'' if won else ' recover x'}")
+    problem = f"{counted(case.k, 'non-zero')} among {case.m:,} entries, from {counted(case.n, 'measurement')}"
+    return f"{problem}{f' (trial {case.trial})' if case.trial else ''}: {'; '.join(parts) or 'not solved yet'}."
+
+
+def _coefficients(name: str, outcomes: Sequence[Outcome], scene: Scene) -> None:
+    if outcomes:
+        exhibits.chart(name, charts.coefficients(outcomes), _verdict(outcomes, scene), say=False)
+
+
+def _residuals(outcomes: Sequence[Outcome], height: int, name: str = "Residual by iteration") -> None:
+    if greedy := [outcome for outcome in outcomes if outcome.recovery.residual_norms.size]:
+        ends = {o.title: o.recovery.residual_norms[-1] / (o.recovery.residual_norms[0] or 1) for o in greedy}
+        best = min(greedy, key=lambda o: (max(round(ends[o.title], 9), 0), o.recovery.iterations))
+        left = "nothing" if ends[best.title] < 1e-9 else f"{100 * ends[best.title]:.2g}\u00a0%"
+        sentence = f"{best.title} leaves {left} of y after {counted(best.recovery.iterations, 'iteration')}."
+        exhibits.chart(name, charts.residuals(greedy, height), sentence)
+
+
+def _scoreboard(outcomes: Sequence[Outcome], waiting: Sequence[str], scene: Scene) -> None:
+    rows = [
+        {
+            "Solver": outcome.title,
+            "Recovered": "✓ yes" if outcome.recovered(scene.success) else "✕ no",
+            "Support found": percent(outcome.hits / outcome.k),
+            "Relative error": f"{np.sqrt(outcome.nmse):.2g}",
+            "Iterations": str(outcome.recovery.iterations),
+            "Time": duration(outcome.seconds),
+            "Ended": outcome.recovery.stop_reason + _engine(outcome),
+        }
+        for outcome in outcomes
+    ]
+    table = pd.DataFrame(rows + [{"Solver": SOLVERS[name].label, "Recovered": "…"} for name in waiting]).fillna("")
+    text.table(table, alt="Scoreboard")
+    exhibits.offer("Scoreboard", "scoreboard.csv", lambda: exhibits.to_csv(table))
+    convex = [SOLVERS[name].label for name in scene.solvers if SOLVERS[name].convex]
+    st.caption(
+        "OLS here is *orthogonal* least squares, or forward selection. The support found is each estimate's k largest"
+        " entries. " + (f"The greedy solvers are told k, unlike {listing(convex)}." if convex else "")
+    )
+
+
+def _engine(outcome: Outcome) -> str:
+    recovery = outcome.recovery
+    engine = f", by {recovery.engine}" if recovery.engine else ""
+    lam = "" if outcome.lam is None else f", λ = {outcome.lam:.2g}"
+    return engine + (" after the path failed its check" if recovery.fell_back else "") + lam
