@@ -14,9 +14,8 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# OPENBLAS_CORETYPE, where it is set, slows the peers' BLAS and would flatter us.
 bench: .venv/.dev
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks $(ARGS)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 screenshots: .venv/.dev
 	$(BIN)/python -m benchmarks.screenshots

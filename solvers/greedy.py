@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.checks import balance_columns, exponent_of, rescale
 from solvers.kernels import greedy as compiled
-from solvers.kernels.linear import layout
+from solvers.kernels.linear import layout, read_only
 from solvers.recovery import Floats, Recovery, Step, StopReason
 
 _REASONS = {
@@ -23,22 +23,24 @@ def scaled_target(y: Floats, tol: float) -> tuple[Floats, float, int]:
 
 def pursue(A: Floats, y: Floats, k: int, *, L: int, project: bool, tol: float, trace: bool) -> Recovery:
     """Run the kernel on validated arguments."""
-    target, tol, shift = scaled_target(y, tol)
-    exponents: np.ndarray | int = 0
-    answer = compiled.select(*layout(A), target, k, L, project, tol, False, bool(trace))
-    if answer[0] == compiled.OUT_OF_RANGE:  # a column is zero, tiny, huge or not finite
-        A, exponents = balance_columns(A)
-        answer = compiled.select(*layout(A), target, k, L, project, tol, True, bool(trace))
-    stop, x, support, residual_norm, picks, sizes, norms, scores = answer
+    shift = 0
+    stop, x, support, residual_norm, picks, sizes, norms, scores = compiled.select(
+        *layout(A), read_only(y), k, L, project, tol, False, bool(trace)
+    )
+    if stop == compiled.OUT_OF_RANGE:  # y or a column is zero, tiny, huge or not finite
+        (A, exponents), (y, tol, shift) = balance_columns(A), scaled_target(y, tol)
+        stop, x, support, residual_norm, picks, sizes, norms, scores = compiled.select(
+            *layout(A), read_only(y), k, L, project, tol, True, bool(trace)
+        )
+        x, norms = rescale(x, shift - exponents), np.ldexp(norms, shift)
+        residual_norm = float(np.ldexp(residual_norm, shift))
 
-    norms = np.ldexp(norms, shift)
-    steps = tuple(
+    steps = [
         Step(
             picks=tuple(picks[sizes[i] : sizes[i + 1]].tolist()),
             scores=np.ldexp(np.sqrt(scores[i].clip(min=0)), shift),
             residual_norm=float(norms[i + 1]),
         )
         for i in range(len(norms) - 1 if trace else 0)
-    )
-    residual_norm = float(np.ldexp(residual_norm, shift))
-    return Recovery(rescale(x, shift - exponents), support, residual_norm, len(norms) - 1, _REASONS[stop], norms, steps)
+    ]
+    return Recovery(x, support, residual_norm, len(norms) - 1, _REASONS[stop], norms, tuple(steps))

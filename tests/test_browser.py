@@ -54,17 +54,17 @@ def downloaded(page, button):
 def test_a_deep_link_on_a_fresh_server_runs_a_sweep(page):
     visit(page, "/phase_transition?auto=off&trials=20&solvers=aols,bp")
     expect(page.get_by_text("No trial has finished yet")).to_be_visible()
-    page.get_by_role("button", name="play_arrow Run").click()
+    page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_text(re.compile("only at n = 1,438"))).to_be_visible()
     settle(page)
     table = pd.read_csv(io.BytesIO(downloaded(page, page.get_by_role("button", name="Table").first)))
-    spec = Spec.from_toml(downloaded(page, page.get_by_role("button", name="download Spec").first).decode())
+    spec = Spec.from_toml(downloaded(page, page.get_by_role("button", name="Spec", exact=True).first).decode())
     assert table["successes"].tolist() == run_sweep(spec)["successes"].tolist()
 
 
 def test_a_long_sweep_fills_in_and_keeps_its_trials_when_stopped(page):
     page.goto("/phase_transition?auto=off&trials=20000&seed=5")
-    page.get_by_role("button", name="play_arrow Run").click()
+    page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_text(re.compile(r"[1-9]\d+ of 20,000 trials · about .* left"))).to_be_visible()
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").first.click()
     expect(page.get_by_text(re.compile(r"[1-9]\d+ of 20,000 trials · about .* more to run"))).to_be_visible()

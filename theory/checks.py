@@ -1,13 +1,12 @@
 """Validation of the formulas' arguments."""
 
-import math
 from numbers import Real
 
 
 def whole(value: object, name: str) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or not 1 <= float(value) < 2.0**62 or value % 1:
         raise ValueError(f"{name} must be a whole number from 1 to 2^62, not {value!r}.")
-    return math.floor(value)
+    return int(value)  # type: ignore[call-overload]
 
 
 def sparsity(m: object, k: object) -> tuple[int, int]:

@@ -76,7 +76,7 @@ def band(name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, 
     known = ~np.isnan(lows + highs)
     outline = np.r_[places[known], places[known][::-1]], np.r_[lows[known], highs[known][::-1]]
     fill: Trace = {"fill": "toself", "fillcolor": faded(colour, 0.13), "hoverinfo": "skip", "showlegend": False}
-    return line(f"{name}, 95 % band", *outline, {"width": 0}, **fill, **options)
+    return line(f"{name}, 95 % band", outline[0], outline[1], {"width": 0}, **fill, **options)
 
 
 def solver_line(series: Series, x: ArrayLike, y: ArrayLike, variant: int = 0, **options: Any) -> Trace:

@@ -161,8 +161,8 @@ def _theorem_notes(phase: Phase, theory: Theory) -> list[str]:
     ratios = phase.model.ratios(at.k, at.snr_db)
     if ratios is not None:
         notes.append(
-            f"{title} needs min|xⱼ| > (1 + δ)‖ν‖. At {_where(at)}, {percent(float(np.mean(ratios > 1)))} of the trials meet"
-            " that for some δ. It is averaged over the trials' own signals, and so cannot rise above that share."
+            f"{title} needs min|xⱼ| > (1 + δ)‖ν‖. At {_where(at)}, {percent(float(np.mean(ratios > 1)))} of the trials"
+            " meet that for some δ. It is averaged over the trials' own signals, and so cannot rise above that share."
         )
     if ratios is not None and ratios.max() <= 1:
         return notes

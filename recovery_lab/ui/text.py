@@ -8,9 +8,11 @@ import streamlit as st
 
 def literal(text: object) -> str:
     """Markdown that shows exactly this text."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split(" ")).replace("\n", " "))
-    # Streamlit finds links, emoji, icons and arrows after it has undone the escapes; a word joiner hides them.
-    return re.sub(r"(\\[:@-](?=\S)|(?<=www)(?=\\\.)|\\[<>](?=\\[-=]))", "\\1\u2060", escaped)
+    # Streamlit finds links, emoji, icons and arrows even in escaped text; an invisible word joiner hides them.
+    joined = re.sub(
+        r"([:@](?=[^\s\d])|www(?=\.)|-(?=>)|<(?=-)|(?<=\s)[-<>~](?=[-=]\s)|:(?=\d+:))", "\\1\u2060", str(text)
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined.replace("\n", " "))
 
 
 def table(rows: pd.DataFrame, alt: str) -> None:

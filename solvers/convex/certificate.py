@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.kernels.linear import add, correlate, dot, kernel, layout
 from solvers.recovery import Floats
 
 PRIMAL = 1e-9  # of ‖y‖
@@ -27,14 +28,34 @@ def is_optimal(
     for some λ ≥ 0, and ‖y − Ax‖ equal to the noise norm. Given `basis`, a mask of independent columns, x must also be
     the only optimum: |aⱼᵀu| < 1 for all the others.
     """
-    r, g = y - A @ x, u @ A
-    gap, slack = r - lam * u, PRIMAL * np.sqrt(y @ y)
-    if not np.sqrt(gap @ gap) <= slack:
-        return False
-    if goal.lam is None and not abs(np.sqrt(r @ r) - goal.noise_norm) <= slack:
-        return False
-    rounding = 1e-14 * np.sqrt(u @ u) * lengths  # of aⱼᵀu itself, which matters when columns differ hugely in length
-    excess = np.where(x == 0, np.abs(g) - 1, np.abs(g - np.sign(x)))
-    if basis is None:
-        return bool((excess <= DUAL + rounding).all())
-    return bool((excess <= np.where(basis, DUAL + rounding, -STRICT)).all())
+    noise_norm = float(goal.noise_norm) if goal.lam is None else -1.0
+    unique, basis = basis is not None, x != 0 if basis is None else basis
+    return _conditions_hold(*layout(A), y, lengths, noise_norm, x, u, float(lam), unique, basis)
+
+
+@kernel
+def _conditions_hold(
+    M: Floats,
+    by_column: bool,
+    y: Floats,
+    lengths: Floats,
+    noise_norm: float,
+    x: Floats,
+    u: Floats,
+    lam: float,
+    unique: bool,
+    basis: np.ndarray,
+) -> bool:
+    """Every comparison is written so that NaN fails it."""
+    r, g, slack = np.empty(y.size), np.empty(x.size), PRIMAL * np.sqrt(dot(y, y))
+    correlate(r, x, M, not by_column)
+    add(r, -1.0, y)  # Ax − y
+    holds = noise_norm < 0 or abs(np.sqrt(dot(r, r)) - noise_norm) <= slack
+    add(r, lam, u)
+    holds &= np.sqrt(dot(r, r)) <= slack
+    correlate(g, u, M, by_column)
+    rounding = 1e-14 * np.sqrt(dot(u, u))  # of aⱼᵀu / ‖aⱼ‖, which matters when columns differ hugely in length
+    for j in range(x.size):
+        excess = abs(g[j]) - 1 if x[j] == 0 else abs(g[j] - np.sign(x[j]))
+        holds &= excess <= (-STRICT if unique and not basis[j] else DUAL + rounding * lengths[j])
+    return holds

@@ -9,7 +9,7 @@ from solvers.checks import as_system, exponent_of, require_finite, rescale
 from solvers.convex.certificate import Goal, is_optimal
 from solvers.convex.cvxpy_engine import solve_with_cvxpy
 from solvers.kernels.homotopy import follow
-from solvers.kernels.linear import layout, read_only
+from solvers.kernels.linear import layout, read_only, survey
 from solvers.recovery import Floats, Recovery, StopReason
 from solvers.tolerances import SMALL_RESIDUAL
 
@@ -29,17 +29,23 @@ def solve_checked(A: ArrayLike, y: ArrayLike, goals: Sequence[Goal], engine: str
     return ConvexSystem(matrix, dust=SINGLE_PRECISION if single else SMALL_RESIDUAL).solve(vector, goals, engine)
 
 
+def _squared_lengths(A: Floats) -> Floats:
+    squares = np.empty(A.shape[1])
+    survey(squares, np.empty_like(squares), np.zeros(len(A)), *layout(A))
+    return squares
+
+
 class ConvexSystem:
     """One matrix, ready for any number of right-hand sides. A column that adds less than `dust`·‖y‖ is left out."""
 
     def __init__(self, A: Floats, gram: Floats | None = None, dust: float = SMALL_RESIDUAL) -> None:
         self._shift, self._dust = 0, dust
-        squares = np.einsum("ij,ij->j", A, A) if gram is None else gram.diagonal()
+        squares = _squared_lengths(A) if gram is None else gram.diagonal()
         if not 1e-60 < squares.max() < 1e60:
             require_finite(A, "A")
             self._shift = exponent_of(A)
             A, gram = np.ldexp(A, -self._shift), None
-            squares = np.einsum("ij,ij->j", A, A)
+            squares = _squared_lengths(A)
         self._A, self._lengths = A, np.sqrt(squares)
         self._lopsided = squares.max() > LOPSIDED**2 * squares.min(where=squares > 0, initial=np.inf)
         self._layout = layout(A)

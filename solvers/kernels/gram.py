@@ -18,6 +18,7 @@ from solvers.kernels.linear import (
     refine,
     solve_lower,
     solve_lower_transposed,
+    triangle,
 )
 from solvers.recovery import Floats, Indices
 from solvers.tolerances import SMALL_RESIDUAL
@@ -105,9 +106,10 @@ def select_each(
     room = 0
     for k in ks:
         room = max(room, min(min(k, n // L) * L, m))
-    W, rows, T, work = aligned(room, m), aligned(room, n), np.empty((room, room)), aligned(5, m)
-    squares, c, d, floor, scores = work[0], work[1], work[2], work[3], work[4]
+    W, rows, T, work = aligned(room, m), aligned(room, n), triangle(room), aligned(6, m)
+    squares, c, d, floor, scores, w = work[0], work[1], work[2], work[3], work[4], work[5]
     z, shares, r, chosen = np.empty(room), np.empty(room), np.empty(n), np.empty(room, np.int64)
+    parts = np.empty(room)
     answered = np.zeros(len(Y), np.bool_)
     for j in range(m):
         squares[j] = G[j, j]
@@ -136,15 +138,16 @@ def select_each(
                 length = np.sqrt(d[j])
                 share = c[j] / length
                 for i in range(size):
-                    T[size, i] = W[i, j]
-                w = W[size]
-                assign(w, 1.0, G[j])
-                add_rows(w, -1.0, T[size], W, ZERO, size)
-                scale = 1.0 / length
-                for other in range(m):
-                    w[other] *= scale
-                    c[other] -= share * w[other]
-                    d[other] -= w[other] * w[other]
+                    T[size, i] = parts[i] = W[i, j]
+                if size + 1 < most:
+                    for other in range(m):
+                        w[other] = G[j, other]
+                    add_rows(w, -1.0, parts, W, ZERO, size)
+                    scale = 1.0 / length
+                    for other in range(m):
+                        W[size, other] = product = scale * w[other]
+                        c[other] -= share * product
+                        d[other] -= product * product
                 T[size, size], z[size], chosen[size] = length, share, j
                 scores[j] = floor[j] = CLOSED
                 left -= share * share

@@ -22,13 +22,14 @@ from solvers.kernels.linear import (
     largest,
     solve_lower_transposed,
     survey,
+    triangle,
 )
 from solvers.recovery import Floats, Indices
 from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, TIE
 
 OUT_OF_RANGE, ITERATIONS, RESIDUAL, NO_COLUMN = -1, 0, 1, 2
 
-SAFE_SQUARE = 1e200  # squared lengths beyond this or its inverse must be rescaled by the caller
+SAFE_SQUARE = 1e100  # squared lengths beyond this or its inverse must be rescaled by the caller
 STALE_D = 1e-4  # a downdated dⱼ is recomputed once it has shrunk by this factor
 STALE_C = 1e-6  # c is recomputed once ‖r‖² has shrunk by this factor
 CLOSED = -1.0  # the score, and the floor, of a column that cannot be picked
@@ -122,7 +123,7 @@ def select(
     n, m = target.size, M.size // target.size
     limit = min(k, n // L)
     room = min(limit * L, m)
-    Q, T, z = aligned(room, n), np.empty((room, room)), np.empty(room)
+    Q, T, z = aligned(room, n), triangle(room), np.empty(room)
     work, W = aligned(5, m), aligned(min(L, m), m)
     squares, c, d, floor, scores = work[0], work[1], work[2], work[3], work[4]
     r, v, parts, x = np.empty(n), np.empty(n), np.empty(room), np.zeros(m)
@@ -131,12 +132,14 @@ def select(
 
     assign(r, 1.0, target)
     survey(squares, c, r, M, by_column)
+    fresh = dot(r, r)
+    in_range = 1 / SAFE_SQUARE < fresh < SAFE_SQUARE
     for j in range(m):
-        if not (balanced or 1 / SAFE_SQUARE < squares[j] < SAFE_SQUARE):
-            return OUT_OF_RANGE, x, chosen, 0.0, chosen, sizes, norms, history
+        in_range &= (squares[j] > 1 / SAFE_SQUARE) & (squares[j] < SAFE_SQUARE)
         d[j] = squares[j]
         floor[j] = STALE_D * squares[j] if squares[j] > 0 else CLOSED
-    fresh = dot(r, r)
+    if not (in_range or balanced):
+        return OUT_OF_RANGE, x, chosen, 0.0, chosen, sizes, norms, history
     norms[0] = np.sqrt(fresh)
     small, slack = max(tol, SMALL_RESIDUAL * norms[0]), ROUNDING * norms[0]
 

@@ -7,6 +7,7 @@ a given λ, and basis pursuit's where ‖r‖ has fallen to the noise norm. Noth
 
 import numpy as np
 
+from solvers.kernels.greedy import first_best
 from solvers.kernels.linear import (
     ZERO,
     add,
@@ -15,17 +16,20 @@ from solvers.kernels.linear import (
     assign,
     column,
     correlate,
+    correlate_several,
     dot,
     kernel,
     largest,
     refine,
     solve_lower,
     solve_lower_transposed,
+    triangle,
 )
-from solvers.recovery import Floats
+from solvers.recovery import Floats, Indices
 
 FAINT = 1e-9  # of ‖y‖²: below this the downdated ‖r‖² is mostly rounding
-DRIFT = 1e-7  # of |xⱼ|: the error that a long path can leave in it
+AHEAD = 4
+DRIFT = 1e-8  # of ‖y‖: the error that a long path can leave in a column's contribution
 SPANNED = 1e-12  # of ‖y‖: y lies in the span of the active columns
 
 
@@ -34,14 +38,31 @@ def remove(i: int, size: int, T: Floats, columns: Floats, gram_rows: Floats) -> 
     """Delete active column i, and make T triangular again with Givens rotations."""
     for row in range(i, size - 1):
         assign(T[row, : row + 2], 1.0, T[row + 1])
-        assign(columns[row], 1.0, columns[row + 1])
-        assign(gram_rows[row], 1.0, gram_rows[row + 1])
+        for j in range(columns.shape[1]):
+            columns[row, j] = columns[row + 1, j]
+        for j in range(gram_rows.shape[1]):
+            gram_rows[row, j] = gram_rows[row + 1, j]
     for pivot in range(i, size - 1):
         length = np.hypot(T[pivot, pivot], T[pivot, pivot + 1])
         cos, sin = T[pivot, pivot] / length, T[pivot, pivot + 1] / length
         for row in range(pivot, size - 1):
             a, b = T[row, pivot], T[row, pivot + 1]
             T[row, pivot], T[row, pivot + 1] = cos * a + sin * b, cos * b - sin * a
+
+
+@kernel
+def gram_row(j: int, rates: Floats, held: Indices, columns: Floats, rows: Floats, M: Floats, by_column: bool) -> Floats:
+    """Aᵀaⱼ. A pass over A serves four vectors almost as fast as one, so it also serves the columns that are likeliest
+    to enter next, whose rows are `held`. `rates` is overwritten."""
+    for slot in range(AHEAD):
+        if held[slot] == j:
+            return rows[slot]
+    for slot in range(AHEAD):
+        held[slot], rates[j] = j, 0.0
+        column(columns[slot], j, M, by_column)
+        j = max(first_best(rates), 0)
+    correlate_several(rows, columns, M, by_column)
+    return rows[0]
 
 
 @kernel
@@ -65,7 +86,7 @@ def follow(
     """
     n, m = y.size, M.size // y.size
     room = min(n, m)
-    columns, gram_rows, T, work = aligned(room, n), aligned(room, m), np.empty((room, room)), aligned(4, m)
+    columns, gram_rows, T, work = aligned(room, n), aligned(room, m), triangle(room), aligned(4, m)
     c, slope, rates, free = work[0], work[1], work[2], work[3]
     active, signs, x, d, w = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room)
     x_ls, r_ls, r = np.empty(room), np.empty(n), np.empty(n)
@@ -73,7 +94,9 @@ def follow(
     sets, steps = np.zeros((lams.size, m), np.bool_), np.full(lams.size, -1)
 
     correlate(c, y, M, by_column)
-    free[:] = 1.0
+    for j in range(m):
+        free[j], rates[j] = 1.0, abs(c[j])
+    ahead, ahead_columns, ahead_rows = np.full(AHEAD, -1), aligned(AHEAD, n), aligned(AHEAD, m)
     left = whole = dot(y, y)
     entering, lam = 0, 0.0
     for j in range(m):
@@ -87,7 +110,7 @@ def follow(
             if G.size:
                 assign(gram_rows[size], 1.0, G[entering])
             else:
-                correlate(gram_rows[size], columns[size], M, by_column)
+                assign(gram_rows[size], 1.0, gram_row(entering, rates, ahead, ahead_columns, ahead_rows, M, by_column))
             row = T[size]
             for i in range(size):
                 row[i] = gram_rows[size, active[i]]
@@ -104,10 +127,13 @@ def follow(
         curvature = dot(w[:size], w)  # ‖r(λ)‖² = ‖r_ls‖² + λ²·curvature
 
         spanned = size == n
-        if not spanned and left - lam * lam * curvature < FAINT * whole:
+        near_end = not spanned and left - lam * lam * curvature < FAINT * whole
+        for i in range(size if spanned else 0):
+            near_end |= (x[i] + lam * d[i]) ** 2 * gram_rows[i, active[i]] < DRIFT**2 * whole
+        if near_end:
             # Near the end of the path the running values are mostly rounding: take them afresh.
             floor = least_squares(x_ls, r_ls, y, columns, T, size)
-            spanned = floor <= SPANNED**2 * whole
+            spanned |= floor <= SPANNED**2 * whole
             left = floor + lam * lam * curvature
             for i in range(size):
                 x[i] = x_ls[i] - lam * d[i]
@@ -133,9 +159,9 @@ def follow(
                         entering = j
                         break
         for i in range(size):
-            if signs[i] * d[i] < 0 and -x[i] / d[i] < fall:
+            if signs[i] * (x[i] + fall * d[i]) < 0 and signs[i] * d[i] < 0:
                 end = x[i] + lam * d[i]  # if this is rounding, xᵢ vanishes at λ = 0 exactly, and never leaves
-                if abs(end) > DRIFT * abs(x[i]) and end * end * gram_rows[i, active[i]] > SPANNED**2 * whole:
+                if end * end * gram_rows[i, active[i]] > SPANNED**2 * whole:
                     fall, entering, leaving = max(-x[i] / d[i], 0.0), -1, i
         lower = lam - fall
         left -= (lam * lam - lower * lower) * curvature

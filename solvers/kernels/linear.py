@@ -45,6 +45,12 @@ def aligned(rows: int, columns: int) -> Floats:
 
 
 @kernel
+def triangle(size: int) -> Floats:
+    """Room for a triangular matrix. Its rows are an odd number of cache lines apart, so columns stay cached."""
+    return aligned(size, 8 * ((size + 7) // 8 | 1))
+
+
+@kernel
 def dot(u: Floats, v: Floats) -> float:
     total = 0.0
     for i in range(u.size):
@@ -74,6 +80,11 @@ def add_rows(out: Floats, sign: float, v: Floats, M: Floats, start: int, stop: i
         for j in range(out.size):
             first = a * M[i, j] + b * M[i + 1, j] + c * M[i + 2, j] + d * M[i + 3, j]
             out[j] += first + e * M[i + 4, j] + f * M[i + 5, j] + g * M[i + 6, j] + h * M[i + 7, j]
+    if stop - whole >= 4:
+        i, whole = whole, whole + 4
+        a, b, c, d = sign * v[i], sign * v[i + 1], sign * v[i + 2], sign * v[i + 3]
+        for j in range(out.size):
+            out[j] += a * M[i, j] + b * M[i + 1, j] + c * M[i + 2, j] + d * M[i + 3, j]
     for i in range(whole, stop):
         a = sign * v[i]
         for j in range(out.size):
@@ -117,12 +128,48 @@ def correlate(out: Floats, v: Floats, M: Floats, by_column: bool) -> None:
 
 
 @kernel
+def correlate_four(out: Floats, V: Floats, first: int, M: Floats, by_column: bool, i: int) -> None:
+    """`correlate_rows` for rows i to i + 3 of M and four vectors from V[first], loading each entry of M once."""
+    p, q, r, s = first, first + 1, first + 2, first + 3
+    if by_column:
+        pa = pb = pc = pd = qa = qb = qc = qd = ra = rb = rc = rd = sa = sb = sc = sd = 0.0
+        for j in range(M.shape[1]):
+            a, b, c, d = M[i, j], M[i + 1, j], M[i + 2, j], M[i + 3, j]
+            pa, pb, pc, pd = pa + V[p, j] * a, pb + V[p, j] * b, pc + V[p, j] * c, pd + V[p, j] * d
+            qa, qb, qc, qd = qa + V[q, j] * a, qb + V[q, j] * b, qc + V[q, j] * c, qd + V[q, j] * d
+            ra, rb, rc, rd = ra + V[r, j] * a, rb + V[r, j] * b, rc + V[r, j] * c, rd + V[r, j] * d
+            sa, sb, sc, sd = sa + V[s, j] * a, sb + V[s, j] * b, sc + V[s, j] * c, sd + V[s, j] * d
+        out[p, i], out[p, i + 1], out[p, i + 2], out[p, i + 3] = pa, pb, pc, pd
+        out[q, i], out[q, i + 1], out[q, i + 2], out[q, i + 3] = qa, qb, qc, qd
+        out[r, i], out[r, i + 1], out[r, i + 2], out[r, i + 3] = ra, rb, rc, rd
+        out[s, i], out[s, i + 1], out[s, i + 2], out[s, i + 3] = sa, sb, sc, sd
+    else:
+        pa, pb, pc, pd = V[p, i], V[p, i + 1], V[p, i + 2], V[p, i + 3]
+        qa, qb, qc, qd = V[q, i], V[q, i + 1], V[q, i + 2], V[q, i + 3]
+        ra, rb, rc, rd = V[r, i], V[r, i + 1], V[r, i + 2], V[r, i + 3]
+        sa, sb, sc, sd = V[s, i], V[s, i + 1], V[s, i + 2], V[s, i + 3]
+        for j in range(M.shape[1]):
+            a, b, c, d = M[i, j], M[i + 1, j], M[i + 2, j], M[i + 3, j]
+            out[p, j] += pa * a + pb * b + pc * c + pd * d
+            out[q, j] += qa * a + qb * b + qc * c + qd * d
+            out[r, j] += ra * a + rb * b + rc * c + rd * d
+            out[s, j] += sa * a + sb * b + sc * c + sd * d
+
+
+@kernel
 def correlate_several(out: Floats, V: Floats, M: Floats, by_column: bool) -> None:
     """out[l] = AᵀV[l] for every row of V, in one pass over A."""
-    block = BLOCK if len(V) > 1 else len(M)
-    for start in range(0, len(M), block):
-        for row in range(len(V)):
-            correlate_rows(out[row], V[row], M, by_column, start, min(start + block, len(M)))
+    if len(V) == 1:
+        return correlate(out[0], V[0], M, by_column)
+    out[: len(V)] = 0.0
+    for start in range(0, len(M), BLOCK):
+        stop = min(start + BLOCK, len(M))
+        in_fours = len(V) - len(V) % 4 if stop - start == BLOCK else 0
+        for row in range(0, in_fours, 4):
+            for i in range(start, stop, 4):
+                correlate_four(out, V, row, M, by_column, i)
+        for row in range(in_fours, len(V)):
+            correlate_rows(out[row], V[row], M, by_column, start, stop)
 
 
 @kernel
@@ -153,21 +200,40 @@ def column(out: Floats, j: int, M: Floats, by_column: bool) -> None:
 @kernel
 def solve_lower(v: Floats, T: Floats, size: int) -> None:
     """v ← T⁻¹v, with T lower triangular."""
-    for i in range(size):
-        total = 0.0
+    whole = size - size % 4
+    for i in range(0, whole, 4):  # four rows at a time, since each row alone would wait for the one before
+        a, b, c, d = v[i], v[i + 1], v[i + 2], v[i + 3]
         for j in range(i):
-            total += T[i, j] * v[j]
-        v[i] = (v[i] - total) / T[i, i]
+            a -= T[i, j] * v[j]
+            b -= T[i + 1, j] * v[j]
+            c -= T[i + 2, j] * v[j]
+            d -= T[i + 3, j] * v[j]
+        v[i] = a = a / T[i, i]
+        v[i + 1] = b = (b - T[i + 1, i] * a) / T[i + 1, i + 1]
+        v[i + 2] = c = (c - T[i + 2, i] * a - T[i + 2, i + 1] * b) / T[i + 2, i + 2]
+        v[i + 3] = (d - T[i + 3, i] * a - T[i + 3, i + 1] * b - T[i + 3, i + 2] * c) / T[i + 3, i + 3]
+    for i in range(whole, size):
+        a = v[i]
+        for j in range(i):
+            a -= T[i, j] * v[j]
+        v[i] = a / T[i, i]
 
 
 @kernel
 def solve_lower_transposed(v: Floats, T: Floats, size: int) -> None:
     """v ← T⁻ᵀv, with T lower triangular."""
-    for i in range(size - 1, -1, -1):
-        v[i] /= T[i, i]
-        factor = v[i]
+    whole = size - size % 4
+    for i in range(size - 1, whole - 1, -1):
+        v[i] = a = v[i] / T[i, i]
         for j in range(i):
-            v[j] -= factor * T[i, j]
+            v[j] -= a * T[i, j]
+    for i in range(whole - 4, -1, -4):
+        v[i + 3] = d = v[i + 3] / T[i + 3, i + 3]
+        v[i + 2] = c = (v[i + 2] - T[i + 3, i + 2] * d) / T[i + 2, i + 2]
+        v[i + 1] = b = (v[i + 1] - T[i + 3, i + 1] * d - T[i + 2, i + 1] * c) / T[i + 1, i + 1]
+        v[i] = a = (v[i] - T[i + 3, i] * d - T[i + 2, i] * c - T[i + 1, i] * b) / T[i, i]
+        for j in range(i):
+            v[j] -= a * T[i, j] + b * T[i + 1, j] + c * T[i + 2, j] + d * T[i + 3, j]
 
 
 @kernel
