@@ -24,7 +24,7 @@ class Problems:
 
     def race(self, *solvers: Callable[[Any, Any], Any], rounds: int) -> list[float]:
         def on(A: Any, y: Any) -> list[float]:
-            return race(*((lambda solve=solve: solve(A, y)) for solve in solvers), rounds=rounds)  # type: ignore[misc]
+            return race(*((lambda solve=solve: solve(A, y)) for solve in solvers), rounds=rounds)
 
         return np.mean([on(A, y) for A, y in self.pairs], axis=0).tolist()
 

@@ -67,8 +67,7 @@ class Run:
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
         deadline = time.monotonic() + seconds
         while self.active and not until() and time.monotonic() < deadline:
-            time.sleep(0.015)
-            st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
+            pause(0.02)
 
     def status(self) -> tuple[float, str]:
         amounts = self.asked if self.active else [need.amount for need in self.needs]
@@ -84,6 +83,11 @@ class Run:
         if self.complete:
             return 1.0, done
         return min(share, 1.0), f"{done} · about {left} {'left' if self.active else 'more to run'}"
+
+
+def pause(seconds: float) -> None:
+    time.sleep(seconds)
+    st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
 
 
 def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float = PREVIEW) -> Run:

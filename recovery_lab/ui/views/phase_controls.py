@@ -15,6 +15,7 @@ from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.ui import limits, settings, sidebar
 from recovery_lab.ui.address import address
+from recovery_lab.ui.cache import cached
 from recovery_lab.ui.text import literal
 
 CELL_SETTINGS = {"n": settings.n, "m": settings.m, "k": settings.k, "snr_db": settings.snr_db}
@@ -73,7 +74,7 @@ def _sweep_controls(axis: str | None) -> tuple[Spec, Cell]:
     automatic = dict(zip("nk", grids.map_grid(at.m), strict=True)) if axis is None else {}
     for name in swept:
         chosen = grids.parse_values(typed[name], settings.axis.options[name])
-        grid[name] = chosen or automatic.get(name) or _automatic(name, at, Model(matrix, signal, seed))
+        grid[name] = chosen or automatic.get(name) or cached(grids.automatic, name, at, Model(matrix, signal, seed))
     spec = Spec(
         **grid,
         seed=seed,
@@ -87,9 +88,6 @@ def _sweep_controls(axis: str | None) -> tuple[Spec, Cell]:
         threshold=success.threshold,
     )
     return spec, at
-
-
-_automatic = st.cache_data(max_entries=256, show_spinner=False)(grids.automatic)
 
 
 def _slice_controls(spec: Spec, axis: str | None) -> Cell:

@@ -14,11 +14,13 @@ from recovery_lab.experiments.jobs import Task, Tasks
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
+from recovery_lab.ui.cache import cached
 from recovery_lab.wording import counted, duration, listing, percent
 from solvers.recovery import SolverFailure
 from solvers.registry import SOLVERS
 
 INSTANT = 0.15  # estimated seconds: a greedy solve this quick runs in the page's own thread
+HEAD_START = 0.15  # seconds for the browser to draw those; a slider that moves on within it costs cvxpy nothing
 LIVE = 3.0  # anything slower waits behind a button
 PATIENCE = 2.0  # seconds that the page waits for the background before it shows a progress bar
 
@@ -48,9 +50,6 @@ def controls() -> Scene:
     return Scene(Case(n, m, k, snr_db, matrix, signal, seed, trial), solvers, Options(L, lam, engine), success)
 
 
-_solve_now = st.cache_resource(max_entries=512, show_spinner=False)(solve_case)  # results hold no matrix
-
-
 def results(scene: Scene) -> None:
     """Quick greedy solves are drawn first; the rest arrive from the pool, and never hold those up."""
     case, options = scene.case, scene.options
@@ -62,7 +61,7 @@ def results(scene: Scene) -> None:
     }
     quick = [name for name, task in tasks.items() if not SOLVERS[name].convex and task.seconds <= INSTANT]
     slow = [name for name in tasks if name not in quick]
-    answers = {name: _solve_now(*tasks[name].arguments) for name in quick}
+    answers = {name: cached(solve_case, *tasks[name].arguments) for name in quick}
 
     def outcomes(names: Sequence[str]) -> list[Outcome]:
         return [answer for name in names if isinstance(answer := answers.get(name), Outcome)]
@@ -77,11 +76,13 @@ def results(scene: Scene) -> None:
         with board.container():
             _scoreboard(outcomes(scene.solvers), [name for name in slow if name not in answers], scene)
 
-    summarise()
     with left:
         _coefficients("Coefficients", outcomes(quick), scene)
     with residual:
         _residuals(outcomes(quick), 230 if slow else 300)
+    summarise()
+    if slow and quick:
+        live.pause(HEAD_START)
     # One job for each solver, so that moving λ does not solve ℓ1 again. The first names the problem.
     needs = [live.all_of(Tasks((tasks[name],), isolated=True)) for name in slow] or [live.all_of(Tasks(()))]
     run = live.attach("playground", *needs, automatic=LIVE, preview=0)

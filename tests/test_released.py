@@ -1,0 +1,30 @@
+"""What users stored with a release opens whole in every later one. The files in released/ are never regenerated."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from recovery_lab.experiments.headless import complete
+from recovery_lab.files.checkpoint import load_checkpoint
+from recovery_lab.files.results import read_results, read_spec
+from recovery_lab.problems import make_problem
+from tests.helpers import ROOT
+
+RELEASED = ROOT / "tests" / "released"
+
+
+def test_a_spec_and_its_checkpoint_finish_to_the_stored_results():
+    spec = read_spec((RELEASED / "spec-1.toml").read_bytes())
+    named, stored = read_results((RELEASED / "results-1.csv").read_bytes())
+    records = load_checkpoint(RELEASED / "checkpoint-1.npz", spec)
+    assert (named, records.finished(spec.trials).min()) == (spec, 5)
+    complete(records, spec.trials)
+    columns = ["solver", "n", "k", "successes", "prr", "nmse"]
+    pd.testing.assert_frame_equal(records.table(spec.trials, spec.criterion)[columns], stored[columns])
+
+
+@pytest.mark.parametrize("draw", json.loads((RELEASED / "draws-1.json").read_text()))
+def test_a_seed_names_the_same_problem_as_ever(draw):
+    problem = make_problem(4, 9, 3, snr_db=20, matrix=draw["matrix"], signal=draw["signal"], seed=7, trial=2)
+    assert problem.y.tolist() == pytest.approx(draw["y"], abs=1e-13)
