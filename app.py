@@ -3,5 +3,5 @@
 from recovery_lab.ui import frame
 from recovery_lab.ui.views import playground
 
-with frame.page(frame.PLAYGROUND):
-    playground.results(playground.controls())
+with frame.page(frame.PLAYGROUND, controls=playground.controls) as furnish:
+    playground.results(playground.scene(), furnish)

@@ -55,7 +55,7 @@ def rows() -> Iterator[Row]:
         residuals = "document.querySelector('.st-key-chart_residual-by-iteration .js-plotly-plot')"
         times = [
             (
-                slide(page, k, f"{residuals}?.querySelector('.trace')?.querySelectorAll('.point').length == {k + 1}"),
+                slide(page, k, f"{residuals}?._fullData?.[0].x.length == {k + 1}"),
                 slide(bare, k),
             )
             for k in range(11, 11 + MOVES)
@@ -63,5 +63,5 @@ def rows() -> Iterator[Row]:
         move, floor = (statistics.median(column) for column in zip(*times, strict=True))
         peer = f"bare page {spelled(floor)}"
         yield Row("slider to redrawn greedy charts", spelled(move), peer, move / floor, at_most=2)
-        first = statistics.median(run(page, ours.url, seed) for seed in range(100, 107))
+        first = statistics.median(run(page, ours.url, seed) for seed in range(100, 111))
         yield Row("Run to the first complete curves", spelled(first), peer, first / floor, at_most=6)

@@ -1,75 +1,85 @@
-"""One problem: each solver's coefficients, and the residuals."""
+"""One problem: each solver's coefficients, and the residuals.
+
+These follow a slider, so they avoid what plotly is slow to lay out: subplots, annotations and legends.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.theme import GREY, WRONG, Trace, axis, tinted
+from recovery_lab.charts.theme import DECORATION, GREY, WRONG, Trace, axis, tinted
 from recovery_lab.experiments.cases import Outcome
 from recovery_lab.experiments.design import Series
 from solvers.registry import SOLVERS
 
-PANEL, FRAME = 92, 72  # pixels: each solver's panel, and the key and x axis that they share
+PANEL, FRAME = 96, 72  # pixels: each solver's panel, and the key and x axis that they share
+REACH = 0.3  # of a panel's height: the largest coefficient
 RESIDUAL_FLOOR = 1e-6  # of ‖y‖: an exact fit is drawn here, so that 10⁻¹⁶ does not flatten the rest
 
+FIXED: Trace = {"automargin": False, "ticklabeloverflow": "allow"}  # or plotly measures every label
 KEY = f"{tinted('○', GREY)} true   ● found   {tinted('◇', WRONG)} missed   {tinted('✕', WRONG)} false pick"
+MARKS = {  # symbol, colour (None: the solver's) and size
+    "below the k largest": ("circle", None, 3),
+    "true": ("circle-open", GREY, 11),
+    "found": ("circle", None, 6),
+    "missed": ("diamond-open", WRONG, 9),
+    "false pick": ("x", WRONG, 7),
+}
+
+
+def _labels(x: float, y: Sequence[float], text: Sequence[str], position: str = "middle right") -> Trace:
+    quiet: Trace = {"hoverinfo": "skip", "cliponaxis": False, "meta": DECORATION}
+    return theme.line("", [x] * len(y), y, {}, mode="text", text=list(text), textposition=position, **quiet)
 
 
 def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
-    """A panel for each solver, on one scale. They are one figure because each further chart slows a redraw."""
-    truth = outcomes[0].truth
-    reach = 1.25 * max(np.abs(truth).max(), *(np.abs(outcome.recovery.x).max() for outcome in outcomes))
-    tick = float(f"{reach / 1.7:.1g}")
-    share = 1 / len(outcomes)
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {}
-    notes = [theme.caption(KEY, 0, 1, yshift=4, font={"size": 12})]
-    for i, outcome in enumerate(outcomes):
-        suffix, top = str(i + 1) if i else "", 1 - i * share
-        traces += _panel(outcome, yaxis=f"y{suffix}")
-        domain = [max(0.0, top - share), top - 0.22 * share]
-        layout[f"yaxis{suffix}"] = axis(
-            "xⱼ", domain=domain, range=[-reach, reach], showgrid=False, tickvals=[-tick, tick]
+    """A panel for each solver, all on one scale: panel i is centred on the height −i."""
+    truth, levels = outcomes[0].truth, -np.arange(len(outcomes))
+    true, m = np.flatnonzero(truth), len(truth)
+    largest = max(np.abs(truth).max(), *(np.abs(outcome.recovery.x).max() for outcome in outcomes))
+    scale, tick = REACH / largest, float(f"{0.75 * largest:.1g}")
+    span = [-0.02 * m - 0.5, 1.02 * m - 0.5]
+
+    # Each stroke is a start, an end and a gap.
+    strokes = [[(span[0], level), (span[1], level)] for level in levels]
+    strokes += [[(j, level), (j, level + scale * truth[j])] for level in levels for j in true]
+    path = np.array([[*stroke, (np.nan, np.nan)] for stroke in strokes]).reshape(-1, 2)
+
+    points = [
+        (
+            j,
+            level + scale * value,
+            f"{kind}: x[{j}] = {value:.4g}",
+            symbol,
+            colour or SOLVERS[outcome.solver].colour,
+            size,
         )
-        layout[f"yaxis{suffix}"] |= {"zeroline": True, "zerolinecolor": theme.faded(GREY, 0.5), "automargin": False}
-        title = tinted(f"<b>{outcome.title}</b>", SOLVERS[outcome.solver].colour)
-        notes.append(theme.caption(f"{title}  {outcome.hits} of {outcome.k} found", 0, domain[1], yshift=-3))
-    bottom = f"y{len(outcomes)}" if len(outcomes) > 1 else "y"
-    span = [-0.02 * len(truth) - 0.5, 1.02 * len(truth) - 0.5]
-    return theme.figure(
-        traces,
-        height=FRAME + PANEL * len(outcomes),
-        xaxis=axis("index j", anchor=bottom, range=span, showgrid=False, automargin=False),
-        margin={"l": 44, "r": 8, "t": 28, "b": 44},
-        annotations=notes,
-        showlegend=False,
-        **layout,
-    )
-
-
-def _panel(outcome: Outcome, yaxis: str) -> list[Trace]:
-    truth, estimate, colour = outcome.truth, outcome.recovery.x, SOLVERS[outcome.solver].colour
-    true = np.flatnonzero(truth)
-    hits = np.intersect1d(true, outcome.found)
-    groups = (
-        ("below the k largest", np.setdiff1d(outcome.recovery.support, outcome.found), estimate, "circle", colour, 3),
-        ("true", hits, truth, "circle-open", GREY, 11),
-        ("found", hits, estimate, "circle", colour, 6),
-        ("missed", np.setdiff1d(true, hits), truth, "diamond-open", WRONG, 9),
-        ("false pick", np.setdiff1d(outcome.found, hits), estimate, "x", WRONG, 7),
-    )
-    points = [(kind, j, values[j], *look) for kind, places, values, *look in groups for j in places]
-    kinds, x, y, symbols, colours, sizes = (list(column) for column in zip(*points, strict=True))
-    style = {"symbol": symbols, "color": colours, "size": sizes, "opacity": 1}
-    hover = "%{text}<br>x[%{x}] = %{y:.4g}<extra></extra>"
-    style["line"] = {"width": [1.5 * symbol.endswith("open") for symbol in symbols]}
-    return [
-        theme.stems(true, truth[true], theme.faded(GREY, 0.7), yaxis=yaxis),
-        theme.markers(outcome.title, x, y, style, yaxis=yaxis, text=kinds, hovertemplate=hover),
+        for level, outcome in zip(levels, outcomes, strict=True)
+        for kind, j, value in outcome.marks()
+        for symbol, colour, size in [MARKS[kind]]
     ]
+    x, y, words, symbols, colours, sizes = map(list, zip(*points, strict=True))
+    outlines = {"width": [1.5 * symbol.endswith("open") for symbol in symbols]}
+    style = {"symbol": symbols, "color": colours, "size": sizes, "opacity": 1, "line": outlines}
+    titles = [f"{tinted(f'<b>{o.title}</b>', SOLVERS[o.solver].colour)}  {o.hits} of {o.k} found" for o in outcomes]
+    ticks = {
+        "tickvals": [level + sign * scale * tick for level in levels for sign in (-1, 1)],
+        "ticktext": [f"−{tick:g}", f"{tick:g}"] * len(levels),
+    }
+    return theme.figure(
+        [
+            theme.line("", path[:, 0], path[:, 1], {"color": theme.faded(GREY, 0.6), "width": 1}, hoverinfo="skip"),
+            theme.markers("", x, y, style, text=words, hovertemplate="%{text}<extra></extra>"),
+            _labels(span[0], [0.7, *(levels + 0.46)], [KEY, *titles]),
+        ],
+        height=FRAME + PANEL * len(outcomes),
+        xaxis=axis("index j", range=span, showgrid=False, **FIXED),
+        yaxis=axis("xⱼ", range=[levels[-1] - 0.42, 0.82], showgrid=False, fixedrange=True, **FIXED, **ticks),
+        margin={"l": 48, "r": 8, "t": 2, "b": 44},
+        showlegend=False,
+    )
 
 
 def residuals(outcomes: Sequence[Outcome], height: int) -> go.Figure:
@@ -77,16 +87,19 @@ def residuals(outcomes: Sequence[Outcome], height: int) -> go.Figure:
     for outcome in outcomes:
         norms = outcome.recovery.residual_norms
         shares = np.maximum(norms / (norms[0] or 1), RESIDUAL_FLOOR)
-        traces.append(theme.solver_line(Series(outcome.solver), np.arange(len(norms)), shares))
-    ticks = {"tickvals": [1, 1e-2, 1e-4, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻²", "10⁻⁴", "≤10⁻⁶"]}
-    deep = min(trace["y"].min() for trace in traces) < 1e-3
+        traces.append(theme.solver_line(Series(outcome.solver), np.arange(len(norms)), shares, mode="lines"))
     shown = np.concatenate([trace["y"] for trace in traces])
+    if shown.min() < 1e-3:
+        ticks = {"tickvals": [1, 1e-2, 1e-4, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻²", "10⁻⁴", "≤10⁻⁶"]}
+        yaxis = axis("‖r‖ / ‖y‖", log=True, **FIXED, **ticks)
+    else:
+        yaxis = theme.log_axis("‖r‖ / ‖y‖", shown, **FIXED)
+    key = "<br>".join(theme.key_entry(outcome.solver) for outcome in outcomes)
     return theme.figure(
-        traces,
+        [*traces, _labels(0, [shown.min()], [key], "top right")],
         height=height,
-        xaxis=axis("iteration", automargin=False),
-        yaxis=(axis("‖r‖ / ‖y‖", log=True, **ticks) if deep else theme.log_axis("‖r‖ / ‖y‖", shown))
-        | {"automargin": False},
-        margin={"l": 64, "r": 8, "t": 28, "b": 44},
-        showlegend=True,
+        xaxis=axis("iteration", **FIXED),
+        yaxis=yaxis,
+        margin={"l": 64, "r": 8, "t": 8, "b": 44},
+        showlegend=False,
     )

@@ -112,6 +112,13 @@ def tinted(text: str, colour: str) -> str:
     return f'<span style="color:{colour}">{text}</span>'
 
 
+def key_entry(name: str) -> str:
+    """A solver's dash, colour and label as text, for charts that cannot afford a legend."""
+    solver = SOLVERS[name]
+    stroke = {"solid": "——", "dot": "····", "dash": "– –", "longdash": "— —"}.get(solver.dash, "–·–")
+    return tinted(f"<b>{stroke} {solver.label}</b>", solver.colour)
+
+
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

@@ -65,6 +65,18 @@ class Outcome:
     def k(self) -> int:
         return int(np.count_nonzero(self.truth))
 
+    def marks(self) -> list[tuple[str, int, float]]:
+        """What to draw: the kind of entry, its index and its value."""
+        true, found, estimate = set(np.flatnonzero(self.truth).tolist()), set(self.found.tolist()), self.recovery.x
+        groups = (
+            ("below the k largest", set(self.recovery.support.tolist()) - found, estimate),
+            ("true", true & found, self.truth),
+            ("found", true & found, estimate),
+            ("missed", true - found, self.truth),
+            ("false pick", found - true, estimate),
+        )
+        return [(kind, j, float(values[j])) for kind, places, values in groups for j in sorted(places)]
+
     def recovered(self, success: Success) -> bool:
         return bool(success.met(np.array(self.hits), np.array(self.nmse), self.k))
 

@@ -22,7 +22,10 @@ class Address:
         self.used, self.problems = {}, {}
         if not self.edited:
             self.written = st.query_params.to_dict()
-        elif st.query_params.to_dict() != self.written:
+
+    def publish(self) -> None:
+        """Show the edits in the browser's address bar."""
+        if self.edited and st.query_params.to_dict() != self.written:
             st.query_params.from_dict(self.written)
         self.edited = False
 

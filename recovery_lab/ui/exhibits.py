@@ -22,7 +22,7 @@ MODEBAR = ["lasso2d", "select2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]  # the
 class Shelf:
     """What the page offers. A live run replaces its charts here, so a download has the latest."""
 
-    charts: dict[str, tuple[go.Figure, str, pd.DataFrame | None]] = field(default_factory=dict)
+    charts: dict[str, tuple[go.Figure, str, Callable[[], pd.DataFrame] | None]] = field(default_factory=dict)
     files: dict[str, tuple[str, Callable[[], bytes | str]]] = field(default_factory=dict)
     extras: list[Callable[[], None]] = field(default_factory=list)
 
@@ -45,7 +45,7 @@ def chart(
     sentence: str,
     *,
     say: bool = True,
-    data: pd.DataFrame | None = None,
+    data: Callable[[], pd.DataFrame] | None = None,
     on_click: Callable[[int], None] | None = None,
 ) -> None:
     """Draw a chart above its sentence. `data` replaces the drawn points in its CSV; `on_click` gets the `customdata`
@@ -100,7 +100,7 @@ def _chart_downloads(held: Shelf, name: str) -> None:
 
     def numbers() -> bytes:
         figure, _, data = held.charts[name]
-        return to_csv(drawn_data(figure) if data is None else data)
+        return to_csv(drawn_data(figure) if data is None else data())
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(literal(name), width="stretch")

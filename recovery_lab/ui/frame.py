@@ -1,8 +1,9 @@
 """What every page has: navigation, a title, messages in place of tracebacks, and things to take away."""
 
 import contextlib
+import functools
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -20,6 +21,9 @@ logger = logging.getLogger(__name__)
 UNEXPECTED = (
     "Something went wrong on our side. Your settings are kept in the address; the server's log has the details."
 )
+
+
+Furnish = Callable[[], None]
 
 
 class Page(NamedTuple):
@@ -52,14 +56,27 @@ def guarded() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def page(this: Page, heading: str | None = None) -> Iterator[None]:
+def page(this: Page, heading: str | None = None, controls: Callable[[], None] | None = None) -> Iterator[Furnish]:
+    """A page that must follow a slider closely passes its `controls`. They, the navigation and the address bar then
+    wait until it calls the function that this yields, so that its first charts reach the browser before them."""
     st.set_page_config(f"{this.title} · Recovery Lab", "📈", layout="wide")
     here = address()
     here.load()
     exhibits.begin()
-    with st.container(horizontal=True, gap="xxsmall", key="navigation"):
-        for other in PAGES:
-            link(other, other.title)
+    navigation = st.container(horizontal=True, gap="xxsmall", key="navigation")
+
+    @functools.cache
+    def furnish() -> None:
+        here.publish()
+        with navigation:
+            for other in PAGES:
+                link(other, other.title)
+        if controls:
+            with st.sidebar:
+                controls()
+
+    if controls is None:
+        furnish()
     header = st.container(horizontal=True, vertical_alignment="center")
     header.header(heading or this.title, anchor=False)
     warnings = st.container()
@@ -67,8 +84,9 @@ def page(this: Page, heading: str | None = None) -> Iterator[None]:
         if not startup.ready.is_set():
             with st.spinner("Compiling the solvers. This takes under a minute, the first time only.", show_time=True):
                 startup.start_once()
-        yield
+        yield furnish
     with header, guarded():
+        furnish()
         exhibits.take_away()
     sentences = list(here.problems.values())
     if unknown := [excerpt(name) for name in here.written if name not in NAMES]:

@@ -145,7 +145,7 @@ def show(
 ) -> None:
     """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
     `more` adds the page's own buttons to the toolbar."""
-    run.wait(FIRST_PAINT, lambda: all(job.done(min(n, 4)) for job, n in zip(run.jobs, run.asked, strict=True)))
+    run.wait(FIRST_PAINT, lambda: all(job.done(min(n, 2)) for job, n in zip(run.jobs, run.asked, strict=True)))
     polling = run.active
     toolbar = st.container(horizontal=True, vertical_alignment="center")
     with toolbar:

@@ -1,7 +1,8 @@
 """The Playground's controls and its main view."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,12 +16,13 @@ from recovery_lab.experiments.metrics import Success
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
 from recovery_lab.ui.cache import cached
+from recovery_lab.ui.frame import Furnish
 from recovery_lab.wording import counted, duration, listing, percent
 from solvers.recovery import SolverFailure
 from solvers.registry import SOLVERS
 
 INSTANT = 0.15  # estimated seconds: a greedy solve this quick runs in the page's own thread
-HEAD_START = 0.15  # seconds for the browser to draw those; a slider that moves on within it costs cvxpy nothing
+HEAD_START = 0.08  # seconds for the browser to draw one part before it gets the next
 LIVE = 3.0  # anything slower waits behind a button
 PATIENCE = 2.0  # seconds that the page waits for the background before it shows a progress bar
 
@@ -33,24 +35,30 @@ class Scene:
     success: Success
 
 
-def controls() -> Scene:
-    with st.sidebar:
-        n, m, k = settings.n.control(), settings.m.control(), settings.k.control()
-        snr_db, L = settings.snr_db.control(), settings.L.control()
-        matrix, signal = sidebar.kinds()
-        seed, solvers = sidebar.seed(), settings.solvers.control()
-        lam = sidebar.option(solvers, settings.lam)
-        with st.expander("More settings"):
-            engine, success, trial = settings.engine.control(), sidebar.success(), settings.trial.control()
-            settings.typed.control()
+def controls() -> None:
+    for setting in (settings.n, settings.m, settings.k, settings.snr_db, settings.L):
+        setting.control()
+    sidebar.kinds()
+    sidebar.seed()
+    sidebar.option(settings.solvers.control(), settings.lam)
+    with st.expander("More settings"):
+        settings.engine.control()
+        sidebar.success()
+        settings.trial.control()
+        settings.typed.control()
+
+
+def scene() -> Scene:
+    case = Case(**{field.name: getattr(settings, field.name).value for field in fields(Case)})
+    solvers, options = settings.solvers.value, Options(settings.L.value, settings.lam.value, settings.engine.value)
     sidebar.require_solvers(solvers)
-    limits.check_size(n, m, k)
-    if reason := why_impossible(n, m, k, matrix, L if sidebar.takes(solvers, "L") else None):
+    limits.check_size(*_size(case))
+    if reason := why_impossible(*_size(case), case.matrix, options.L if sidebar.takes(solvers, "L") else None):
         raise InputError(reason)
-    return Scene(Case(n, m, k, snr_db, matrix, signal, seed, trial), solvers, Options(L, lam, engine), success)
+    return Scene(case, solvers, options, Success(settings.success.value, settings.threshold.value))
 
 
-def results(scene: Scene) -> None:
+def results(scene: Scene, furnish: Furnish) -> None:
     """Quick greedy solves are drawn first; the rest arrive from the pool, and never hold those up."""
     case, options = scene.case, scene.options
     tasks = {
@@ -66,23 +74,27 @@ def results(scene: Scene) -> None:
     def outcomes(names: Sequence[str]) -> list[Outcome]:
         return [answer for name in names if isinstance(answer := answers.get(name), Outcome)]
 
-    headline = st.empty()
+    headline = st.container()
     left, right = st.columns(2) if quick and slow else (st.container(), st.container())
     late, residual = right.container(), right.container()
-    board = st.empty()
+    board = st.container()
+    slots: list[Any] = []
 
     def summarise() -> None:
-        headline.markdown(text.literal(_verdict(outcomes(scene.solvers), scene)))
-        with board.container():
+        if not slots:  # an empty slot wipes what the last run left there, so it is made only now
+            slots.extend((headline.empty(), board.empty()))
+        slots[0].markdown(text.literal(_verdict(outcomes(scene.solvers), scene)))
+        with slots[1].container():
             _scoreboard(outcomes(scene.solvers), [name for name in slow if name not in answers], scene)
 
     with left:
         _coefficients("Coefficients", outcomes(quick), scene)
     with residual:
         _residuals(outcomes(quick), 230 if slow else 300)
+    live.pause(HEAD_START)
+    furnish()
     summarise()
-    if slow and quick:
-        live.pause(HEAD_START)
+    live.pause(HEAD_START if slow else 0)
     # One job for each solver, so that moving λ does not solve ℓ1 again. The first names the problem.
     needs = [live.all_of(Tasks((tasks[name],), isolated=True)) for name in slow] or [live.all_of(Tasks(()))]
     run = live.attach("playground", *needs, automatic=LIVE, preview=0)
@@ -124,8 +136,12 @@ def _verdict(outcomes: Sequence[Outcome], scene: Scene) -> str:
 
 
 def _coefficients(name: str, outcomes: Sequence[Outcome], scene: Scene) -> None:
+    def data() -> pd.DataFrame:
+        rows = [(outcome.title, *mark) for outcome in outcomes for mark in outcome.marks()]
+        return pd.DataFrame(rows, columns=["solver", "kind", "index", "value"])
+
     if outcomes:
-        exhibits.chart(name, charts.coefficients(outcomes), _verdict(outcomes, scene), say=False)
+        exhibits.chart(name, charts.coefficients(outcomes), _verdict(outcomes, scene), say=False, data=data)
 
 
 def _residuals(outcomes: Sequence[Outcome], height: int, name: str = "Residual by iteration") -> None:
