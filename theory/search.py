@@ -1,8 +1,11 @@
-"""The least n at which a rising curve reaches a level."""
+"""The searches that the formulas share."""
 
 from collections.abc import Callable
 
+import numpy as np
+
 MOST_N = 2**60
+GRID, ZOOMS = 15, 6
 
 
 def least_n(reaches: Callable[[int], bool], guess: int) -> int | None:
@@ -16,3 +19,18 @@ def least_n(reaches: Callable[[int], bool], guess: int) -> int | None:
         middle = (low + high) // 2
         low, high = (low, middle) if reaches(middle) else (middle, high)
     return high
+
+
+def zoom_maximum(
+    function: Callable[[np.ndarray, np.ndarray], np.ndarray], across: tuple[float, float], down: tuple[float, float]
+) -> tuple[float, float, float]:
+    """The largest value of a single-peaked function inside a box, and where it is, by ever finer grids."""
+    for _ in range(ZOOMS):
+        xs, ys = np.linspace(*across, GRID + 2), np.linspace(*down, GRID + 2)
+        values = function(xs[1:-1, None], ys[None, 1:-1])
+        i, j = np.unravel_index(np.argmax(values), values.shape)
+        best = float(values[i, j]), float(xs[i + 1]), float(ys[j + 1])
+        across, down = (
+            (grid[max(at - 1, 0)], grid[min(at + 3, GRID + 1)]) for grid, at in ((xs, int(i)), (ys, int(j)))
+        )
+    return best

@@ -18,6 +18,9 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "trian
 DECORATION = "decoration"  # the `meta` of a trace that is not data, and is left out of a chart's CSV
 FORMULA_LINES = {
     "theorem": {"color": THEORY, "width": 3.5, "dash": "solid"},
+    "sharper": {"color": THEORY, "width": 2, "dash": "dash"},
+    "predicted": {"color": "rgba(138,143,152,0.45)", "width": 8},
+    "donoho_tanner": {"color": WRONG, "width": 2},
     "remark": {"color": GREY, "width": 2, "dash": "dot"},
 }
 

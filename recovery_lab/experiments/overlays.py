@@ -9,13 +9,20 @@ import numpy as np
 
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.jobs import Task
+from recovery_lab.experiments.thresholds import crossing
 from recovery_lab.problems import MATRICES
 from recovery_lab.problems.synthetic import draw_values, noise_share
 from solvers.recovery import Floats
 from theory.bounds import averaged_bound, averaged_requirement
+from theory.prediction import derailing_chances, predicted_success
 from theory.remark import remark_measurements, remark_probability
+from theory.search import least_n
+from theory.sharper import sharper_bound, sharper_measurements
 
 MOST_SIGNALS = 1000  # Theorem III.6 is averaged over the signals of at most this many trials
+MOST_PREDICTED_K = 200  # a run of the prediction costs k³
+RUNG = 1.06  # the n that a prediction needs is interpolated on a ladder of these ratios, which every m shares
+MOST_RUNGS = 200
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,36 @@ class Formula:
         return "" if self.titles[noisy] else f"{self.titles[0]} does not apply: it is for measurements without noise."
 
 
+def _runs(k: int) -> int:
+    """Enough for a standard error under 0.007 up to k = 60, and under 0.02 beyond."""
+    return min(4000, max(500, 10**9 // k**3))
+
+
+@functools.lru_cache(maxsize=512)
+def _chances(signal: str, seed: int, n: int, k: int, snr_db: float | None) -> Floats:
+    return derailing_chances(n, Model(signal=signal, seed=seed).values(k, _runs(k)), noise_share(snr_db), seed)
+
+
+def _predicted(model: Model, cell: Cell) -> float:
+    if cell.k > MOST_PREDICTED_K:
+        return np.nan
+    return predicted_success(_chances(model.signal, model.seed, cell.n, cell.k, cell.snr_db), cell.m, cell.k)
+
+
+def _predicted_need(model: Model, cell: Cell, level: float) -> float | None:
+    def n_at(rung: int) -> int:
+        return round(cell.k * RUNG**rung) + rung
+
+    def chance(rung: int) -> float:
+        return _predicted(model, cell._replace(n=n_at(rung)))
+
+    rung = least_n(lambda rung: rung > MOST_RUNGS or chance(rung) >= level, 32)
+    if rung is None or rung > MOST_RUNGS:
+        return None
+    n = crossing([n_at(rung - 1), n_at(rung)], [chance(rung - 1), chance(rung)], level, _runs(cell.k))
+    return cell.k if np.isnan(n) else n
+
+
 _PAPERS_MATRICES = ("gaussian", "bernoulli")
 
 FORMULAS = {
@@ -90,6 +127,27 @@ FORMULAS = {
             needed=lambda model, c, level: remark_measurements(c.m, c.k, level),
             seconds=lambda cell: 1e-5,
         ),
+        Formula(
+            "sharper",
+            ("Sharper bound", None),
+            guarantee=True,
+            papers=False,
+            matrices=("gaussian",),
+            chance=lambda model, c: sharper_bound(c.n, c.m, c.k),
+            needed=lambda model, c, level: sharper_measurements(c.m, c.k, level),
+            seconds=lambda cell: 5e-4 + 2.5e-4 * cell.k,
+        ),
+        Formula(
+            "predicted",
+            ("Prediction", "Prediction"),
+            guarantee=False,
+            papers=False,
+            matrices=("gaussian",),
+            chance=_predicted,
+            needed=_predicted_need,
+            seconds=lambda c: 1e-5 if c.k > MOST_PREDICTED_K else _runs(c.k) * (1e-6 * c.k + 2e-10 * c.k**3),
+            sampled=True,
+        ),
     )
 }
 
@@ -110,7 +168,7 @@ def evaluate(key: str, model: Model, cells: tuple[Cell, ...], level: float | Non
 def evaluations(key: str, model: Model, cells: Sequence[Cell], level: float | None = None) -> list[Task]:
     """`evaluate`, cut into short tasks."""
     cells = [cell for cell in cells if cell.k <= cell.m]
-    each = max((FORMULAS[key].seconds(cell) for cell in cells), default=1) * (1 if level is None else 12)
+    each = max((FORMULAS[key].seconds(cell) for cell in cells), default=1) * (1 if level is None else 8)
     step = max(1, int(0.1 / each))
     chunks = (tuple(cells[i : i + step]) for i in range(0, len(cells), step))
     return [Task(evaluate, (key, model, chunk, level), each * len(chunk)) for chunk in chunks]

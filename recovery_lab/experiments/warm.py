@@ -8,6 +8,7 @@ from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.problems import make_problem
 from solvers.registry import SOLVERS, Hints
 from theory import noiseless_bound
+from theory.prediction import derailing_chances
 
 _lock = threading.Lock()
 
@@ -28,4 +29,5 @@ def warm_everything() -> None:
     with _lock:
         warm_solver("aols", "path")
         noiseless_bound(100, 16, 2)
+        derailing_chances(8, [[1.0, 2.0]])
         run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))
