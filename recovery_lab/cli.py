@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,12 +31,19 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
 
+    paper = commands.add_parser("paper", help="reproduce the paper's figures")
+    paper.add_argument("--out", type=Path, required=True, metavar="DIR")
+    paper.add_argument("--trials", type=positive, default=1000, metavar="N", help="(default: the paper's 1000)")
+    paper.add_argument("--figures", type=int, nargs="+", choices=range(1, 9), metavar="N", help="(default: all eight)")
+
     commands.add_parser("warm", help="compile the kernels now rather than at first use")
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot encode ℓ or a user's column names
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         importlib.import_module(f"recovery_lab.commands.{arguments.command or 'serve'}").main(arguments)
     except InputError as error:

@@ -33,3 +33,12 @@ def excerpt(value: object, most: int = 40) -> str:
     """Users' text in quotes, cut to a readable length."""
     text = str(value)
     return f"“{text if len(text) <= most else text[:most] + '…'}”"
+
+
+def short(count: int) -> str:
+    """1,500 in full, and 2·10⁹ as a power."""
+    digits = str(count)
+    if count < 10**6 or digits[1:].strip("0"):
+        return f"{count:,}"
+    power = "10" + str(len(digits) - 1).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return power if digits[0] == "1" else f"{digits[0]}·{power}"

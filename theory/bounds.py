@@ -55,6 +55,19 @@ def _bound(n: int, m: int, k: int, ratio: float, eps: float | None, delta: float
     return Bound(p1 * p2 * p3, p1, p2, p3, eps, delta)
 
 
+def surface(n: int, m: int, k: int, ratio: float | None, epsilons: np.ndarray, deltas: np.ndarray) -> np.ndarray:
+    """The bound's probability, with a row for each ε and a column for each δ."""
+    rows, (columns, nonzeros) = float(whole(n, "n")), map(float, sparsity(m, k))
+    ratio = factors.NOISELESS if ratio is None else signal_to_noise(ratio)
+    logs = np.add.outer(
+        [factors.log_p1(rows, nonzeros, fraction(eps, "eps")) for eps in epsilons],
+        [factors.log_p2(rows, nonzeros, fraction(delta, "delta")) for delta in deltas],
+    )
+    for i, j in np.argwhere(logs > -np.inf):
+        logs[i, j] += factors.log_p3(rows, columns, nonzeros, ratio, epsilons[i], deltas[j])
+    return np.exp(logs)
+
+
 def required_measurements(m: int, k: int, probability: float, ratio: float | None = None) -> int:
     """The least n at which the best bound reaches the probability: Theorem III.6's if there is a ratio."""
     (m, k), probability = sparsity(m, k), fraction(probability, "probability")

@@ -65,9 +65,8 @@ def phase_curves(
             else:
                 x = [getattr(point.cell, phase.axis) for point in points]
             hover = f"%{{x}}: %{{y:.1%}}<extra>{FORMULAS[key].title(phase.noisy)}</extra>"
-            traces.append(
-                theme.line(formula_name(key, phase.noisy), x, y, theme.FORMULA_LINES[key], hovertemplate=hover)
-            )
+            trace = theme.line(formula_name(key, phase.noisy), x, y, theme.FORMULA_LINES[key], hovertemplate=hover)
+            traces.append(trace | {"zorder": -1})
     layout = axes(phase.axis, phase.metric, traces)
     if gap:
         layout["annotations"] = _gap_arrow(*gap, log=layout["xaxis"].get("type") == "log")
@@ -80,6 +79,6 @@ def _gap_arrow(level: float, measured: float, promised: float, log: bool) -> lis
     label = f"<b>× {promised / measured:,.0f}</b><br>n = {measured:,.0f} measured<br>n = {promised:,.0f} guaranteed"
     return [
         {"text": "", "x": right, "y": level, "ax": left, "ay": level, "axref": "x", "ayref": "y", **arrow},
-        {"text": label, "x": 0.42 * left + 0.58 * right, "y": level, "yanchor": "top", "showarrow": False}
-        | {"font": {"color": THEORY, "size": 14}, "yshift": -4},
+        {"text": label, "x": right, "y": level, "xanchor": "right", "yanchor": "top", "showarrow": False}
+        | {"font": {"color": THEORY, "size": 14}, "xshift": -30, "yshift": -4, "align": "right"},
     ]

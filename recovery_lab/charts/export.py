@@ -1,6 +1,7 @@
 """A chart to take away: as a page that needs no network, or as the numbers that it draws."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,34 @@ import plotly.io
 
 from recovery_lab.charts.theme import DECORATION
 
+STYLE = (
+    "body{font-family:sans-serif;max-width:60rem;margin:2rem auto;padding:0 1rem}table{border-collapse:collapse}"
+    "td,th{text-align:left;padding:.4rem;border-bottom:1px solid #ddd}"
+)
 
-def standalone_html(figure: go.Figure, title: str, sentence: str) -> str:
-    content = figure.to_dict()
-    content["layout"]["template"] = plotly.io.templates["plotly_white"].to_plotly_json()
+
+def standalone_html(
+    title: str,
+    panels: Sequence[tuple[str, go.Figure, str]],
+    notes: Sequence[str] = (),
+    table: pd.DataFrame | None = None,
+) -> str:
+    """A page of (name, figure, sentence) panels, with plotly's script inside it."""
+    parts = [f"<h1>{html.escape(title)}</h1>", *(f"<p>{html.escape(note)}</p>" for note in notes if note)]
+    if table is not None:
+        parts.append(table.to_html(index=False, border=0))
     config = {"displaylogo": False, "toImageButtonOptions": {"format": "svg"}}
-    chart = plotly.io.to_html(content, config, auto_play=False, include_plotlyjs=True, full_html=False, validate=False)
+    for i, (name, figure, sentence) in enumerate(panels):
+        content = figure.to_dict()
+        content["layout"]["template"] = plotly.io.templates["plotly_white"].to_plotly_json()
+        parts.append(f"<h2>{html.escape(name)}</h2>" if name != title else "")
+        parts.append(f"<p>{html.escape(sentence)}</p>")
+        parts.append(
+            plotly.io.to_html(content, config, False, include_plotlyjs=i == 0, full_html=False, validate=False)
+        )
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f'<title>{html.escape(title)}</title><body style="font-family:sans-serif;max-width:60rem;margin:2rem auto">'
-        f"<h1>{html.escape(title)}</h1><p>{html.escape(sentence)}</p>{chart}</body></html>"
+        f"<title>{html.escape(title)}</title><style>{STYLE}</style><body>{''.join(parts)}</body></html>"
     )
 
 

@@ -15,6 +15,7 @@ from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.overlays import Point, points_of
 from recovery_lab.experiments.phase import AXES, LEVELS, Phase, by_series
 from solvers.registry import SOLVERS
+from theory.donoho_tanner import donoho_tanner
 
 
 def _place(phase: Phase, n: Any, k: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -32,6 +33,10 @@ def _theory_lines(phase: Phase, theory: Sequence[list[Point]], **options: Any) -
         if points := [point for point in points_of(theory, key, LEVELS[-1]) if not math.isnan(point.value)]:
             x, y = _place(phase, [point.value for point in points], [point.cell.k for point in points])
             traces.append(theme.line(formula_name(key, phase.noisy), x, y, theme.FORMULA_LINES[key], **options))
+    if phase.has_donoho_tanner:
+        x = np.linspace(0.005, 1, 120)
+        name, style = "Donoho–Tanner (ℓ1, 50 %)", theme.FORMULA_LINES["donoho_tanner"]
+        traces.append(theme.line(name, x, [donoho_tanner(share) for share in x], style, **options))
     return traces
 
 

@@ -36,8 +36,8 @@ def _labels(x: float, y: Sequence[float], text: Sequence[str], position: str = "
 
 def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
     """A panel for each solver, all on one scale: panel i is centred on the height −i."""
-    truth, levels = outcomes[0].truth, -np.arange(len(outcomes))
-    true, m = np.flatnonzero(truth), len(truth)
+    truth, levels = outcomes[0].truth, [-i for i in range(len(outcomes))]
+    true, m = np.flatnonzero(truth).tolist(), len(truth)
     largest = max(np.abs(truth).max(), *(np.abs(outcome.recovery.x).max() for outcome in outcomes))
     scale, tick = REACH / largest, float(f"{0.75 * largest:.1g}")
     span = [-0.02 * m - 0.5, 1.02 * m - 0.5]
@@ -64,7 +64,7 @@ def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
     outlines = {"width": [1.5 * symbol.endswith("open") for symbol in symbols]}
     style = {"symbol": symbols, "color": colours, "size": sizes, "opacity": 1, "line": outlines}
     titles = [f"{tinted(f'<b>{o.title}</b>', SOLVERS[o.solver].colour)}  {o.hits} of {o.k} found" for o in outcomes]
-    ticks = {
+    ticks: Trace = {
         "tickvals": [level + sign * scale * tick for level in levels for sign in (-1, 1)],
         "ticktext": [f"−{tick:g}", f"{tick:g}"] * len(levels),
     }
@@ -72,7 +72,7 @@ def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
         [
             theme.line("", path[:, 0], path[:, 1], {"color": theme.faded(GREY, 0.6), "width": 1}, hoverinfo="skip"),
             theme.markers("", x, y, style, text=words, hovertemplate="%{text}<extra></extra>"),
-            _labels(span[0], [0.7, *(levels + 0.46)], [KEY, *titles]),
+            _labels(span[0], [0.7, *(level + 0.46 for level in levels)], [KEY, *titles]),
         ],
         height=FRAME + PANEL * len(outcomes),
         xaxis=axis("index j", range=span, showgrid=False, **FIXED),
@@ -90,7 +90,7 @@ def residuals(outcomes: Sequence[Outcome], height: int) -> go.Figure:
         traces.append(theme.solver_line(Series(outcome.solver), np.arange(len(norms)), shares, mode="lines"))
     shown = np.concatenate([trace["y"] for trace in traces])
     if shown.min() < 1e-3:
-        ticks = {"tickvals": [1, 1e-2, 1e-4, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻²", "10⁻⁴", "≤10⁻⁶"]}
+        ticks: Trace = {"tickvals": [1, 1e-2, 1e-4, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻²", "10⁻⁴", "≤10⁻⁶"]}
         yaxis = axis("‖r‖ / ‖y‖", log=True, **FIXED, **ticks)
     else:
         yaxis = theme.log_axis("‖r‖ / ‖y‖", shown, **FIXED)

@@ -20,7 +20,7 @@ FORMULA_LINES = {
     "theorem": {"color": THEORY, "width": 3.5, "dash": "solid"},
     "sharper": {"color": THEORY, "width": 2, "dash": "dash"},
     "predicted": {"color": "rgba(138,143,152,0.45)", "width": 8},
-    "donoho_tanner": {"color": WRONG, "width": 2},
+    "donoho_tanner": {"color": GREY, "width": 3},
     "remark": {"color": GREY, "width": 2, "dash": "dot"},
 }
 

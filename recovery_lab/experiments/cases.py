@@ -1,5 +1,6 @@
 """One problem, solved by one solver on its own and scored: what the Playground shows."""
 
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +15,9 @@ from solvers.recovery import Floats, Indices, Recovery, SolverFailure
 from solvers.registry import SOLVERS, Hints
 
 Result = TypeVar("Result")
+
+# Processor time ignores a busy server's other users, but on Windows it ticks only every 16 ms.
+_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True)
@@ -85,9 +89,9 @@ def timed(call: Callable[[], Result]) -> tuple[Result, float]:
     """The result, and the least time of up to three calls: one call of under a millisecond is mostly noise."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 0.002:
-        start = time.perf_counter()
+        start = _clock()
         result = call()
-        times.append(time.perf_counter() - start)
+        times.append(_clock() - start)
     return result, min(times)
 
 

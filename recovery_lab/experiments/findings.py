@@ -144,6 +144,19 @@ def theory_notes(phase: Phase, theory: Theory) -> list[str]:
             + (" that ignores noise" if phase.noisy else "")
             + (f": it asks for n = {needed[0].value:,.0f} for 95\u00a0% at {_where(phase.at)}." if needed else ".")
         )
+    if needed := [point for point in points_of(theory, "sharper", LEVELS[-1]) if point.cell == phase.at]:
+        notes.append(f"The sharper bound is not in the paper. It guarantees 95\u00a0% from n = {needed[0].value:,.0f}.")
+    if "predicted" in phase.shown:
+        notes.append("The prediction for OLS is not in the paper. It simulates the k true columns alone.")
+    if phase.spec.k_over_n:
+        notes.append(
+            "The Donoho–Tanner curve is ℓ1's threshold for large Gaussian matrices without noise"
+            + (
+                ". Guarantees that need n > m lie beyond the right edge."
+                if phase.has_donoho_tanner
+                else ", and is not drawn here."
+            )
+        )
     if phase.shown and phase.metric == "prr":
         notes.append("The overlays are for exact recovery, and the partial rate is never below the exact one.")
     return notes

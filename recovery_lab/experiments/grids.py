@@ -13,6 +13,7 @@ from recovery_lab.wording import excerpt
 from theory import required_measurements
 
 MOST_VALUES = 200
+SHARES = tuple(i / 16 for i in range(1, 16))  # k/n on the map in shares
 FAR_ROWS, FAR_ENTRIES = 8192, 2**22  # an automatic grid follows the theorem no further
 
 

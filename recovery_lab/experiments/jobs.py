@@ -6,7 +6,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -189,3 +189,45 @@ class TaskJob(Job):
 
 def job_for(work: Design | Tasks) -> Job:
     return SweepJob(work) if isinstance(work, Design) else TaskJob(work)
+
+
+class Need(NamedTuple):
+    work: Design | Tasks
+    amount: int  # trials, or tasks
+
+
+def all_of(work: Tasks) -> Need:
+    return Need(work, len(work.tasks))
+
+
+@dataclass
+class Bundle:
+    """The jobs behind one result, and how much of each has been asked for so far."""
+
+    needs: Sequence[Need] = ()
+    jobs: Sequence[Job] = ()
+    asked: Sequence[int] = ()
+
+    @property
+    def settled(self) -> bool:
+        """Nothing more will arrive unless it is asked for."""
+        return all(job.done(amount) or job.error for job, amount in zip(self.jobs, self.asked, strict=True))
+
+    @property
+    def complete(self) -> bool:
+        return all(job.done(need.amount) for job, need in zip(self.jobs, self.needs, strict=True))
+
+    def progress(self, amounts: Sequence[int]) -> float:
+        parts = [(job.seconds(amount), job.progress(amount)) for job, amount in zip(self.jobs, amounts, strict=True)]
+        work = sum(seconds for seconds, _ in parts)
+        return min(1.0, sum(seconds * share for seconds, share in parts) / work) if work else 1.0
+
+    def records(self, index: int = 0) -> Records:
+        job = self.jobs[index]
+        assert isinstance(job, SweepJob)
+        return job.records
+
+    def results(self, index: int = -1) -> list[Any]:
+        job = self.jobs[index]
+        assert isinstance(job, TaskJob)
+        return job.results()

@@ -9,7 +9,7 @@ import pandas as pd
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.grids import geometric, theorem_ends
 from recovery_lab.experiments.jobs import Task, Tasks
-from recovery_lab.experiments.overlays import FORMULAS, MOST_SIGNALS, Model, evaluations
+from recovery_lab.experiments.overlays import FORMULAS, MOST_PREDICTED_K, MOST_SIGNALS, Model, evaluations
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.experiments.thresholds import crossing
 
@@ -39,6 +39,10 @@ class Phase:
         """Whether success grows along the axis."""
         return self.axis in ("n", "snr_db")
 
+    @property
+    def has_donoho_tanner(self) -> bool:
+        return bool(self.spec.k_over_n) and not self.noisy and self.spec.matrix != "coherent"
+
     def slice(self, table: pd.DataFrame) -> pd.DataFrame:
         keep = table["snr_db"].notna() if self.axis == "snr_db" else pd.Series(True, table.index)
         for name, value in self.at._asdict().items():
@@ -52,6 +56,8 @@ class Phase:
             return reason
         if self.metric == "nmse" or (self.noisy and self.spec.success != "support"):
             return f"{formula.title(self.noisy)} does not apply: it is about finding the support, not about the error."
+        if formula.sampled and self.axis not in (None, "k") and self.at.k > MOST_PREDICTED_K:
+            return f"The prediction is computed for k up to {MOST_PREDICTED_K}."
         return ""
 
     @property
@@ -74,7 +80,8 @@ class Phase:
     def _map_ks(self, sampled: bool) -> list[int]:
         ks = sorted({k for n in self.spec.n for k in self.spec.ks_at(n)})
         picks = np.linspace(0, len(ks) - 1, 6 if sampled or self.noisy else 24).round().astype(int)
-        return sorted({ks[i] for i in picks})
+        # In shares, the curves are in view only at small k.
+        return geometric(1, min(ks[-1], 64), len(picks) + 4) if self.spec.k_over_n else sorted({ks[i] for i in picks})
 
     def _curve_cells(self, sampled: bool) -> list[Cell]:
         if self.axis == "L":

@@ -31,11 +31,8 @@ class Address:
 
     def write(self, changes: Mapping[str, str | None]) -> None:
         """From a widget's callback. None takes a parameter out."""
-        self.written = self.changed(changes)
+        self.written = {name: text for name, text in (self.written | dict(changes)).items() if text is not None}
         self.edited = True
-
-    def changed(self, changes: Mapping[str, str | None]) -> dict[str, str]:
-        return {name: text for name, text in (self.written | dict(changes)).items() if text is not None}
 
     def link(self) -> str:
         """Every value is spelled out, so the link survives a change of defaults."""

@@ -56,7 +56,7 @@ class Setting(ABC, Generic[Value]):
         if key in st.session_state and st.session_state[key] != held:
             st.session_state[key] = held
         # A widget that the browser draws anew, as after a change of page, starts from its default.
-        if widget.__name__ == "selectbox":
+        if widget.__name__ in ("selectbox", "radio"):
             options["index"] = options["options"].index(held)
         else:
             options.setdefault("default" if "options" in options and "slider" not in key else "value", held)
@@ -120,6 +120,24 @@ class Number(Setting[Any]):
 
 
 @dataclass
+class Wider(Number):
+    """A shared setting with a wider range. Values that the other pages can take are stored as theirs."""
+
+    _: KW_ONLY
+    shared: Number
+
+    @property
+    def value(self) -> Any:
+        return super().value if self.name in address().written else self.shared.value
+
+    def set(self, value: Any) -> None:
+        if value <= self.shared.high:
+            address().write({self.name: None, self.shared.name: self.spell(value)})
+        else:
+            super().set(value)
+
+
+@dataclass
 class Choice(Setting[str]):
     options: Mapping[str, str]  # value in the address: label
 
@@ -128,13 +146,14 @@ class Choice(Setting[str]):
             raise ValueError(f"one of {', '.join(self.options)}")
         return text
 
-    def control(self, *, buttons: bool = False, **options: Any) -> str:
+    def control(self, *, buttons: bool = False, listed: bool = False, **options: Any) -> str:
         value = self.value
         options |= {"options": list(self.options), "format_func": self.options.get}
         if buttons:
             self._show(st.segmented_control, value, str, required=True, **options)
         else:
-            self._show(st.selectbox, value, str, **options)
+            widget: Any = st.radio if listed else st.selectbox
+            self._show(widget, value, str, **options)
         return value
 
 

@@ -96,7 +96,7 @@ def take_away() -> None:
 def _chart_downloads(held: Shelf, name: str) -> None:
     def page() -> str:
         figure, sentence, _ = held.charts[name]
-        return standalone_html(figure, name, sentence)
+        return standalone_html(name, [(name, figure, sentence)])
 
     def numbers() -> bytes:
         figure, _, data = held.charts[name]

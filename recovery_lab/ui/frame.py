@@ -33,13 +33,19 @@ class Page(NamedTuple):
 
 PLAYGROUND = Page("app.py", "Playground")
 PHASE = Page("pages/phase_transition.py", "Phase transition")
-PAGES = (PLAYGROUND, PHASE)
+BOUNDS = Page("pages/bounds.py", "Bounds")
+COST = Page("pages/cost.py", "Cost")
+PAPER = Page("pages/paper.py", "Paper")
+PAGES = (PLAYGROUND, PHASE, BOUNDS, COST, PAPER)
 
 
-def link(to: Page, label: str, changes: Mapping[str, str | None] | None = None, **options: Any) -> None:
-    """A link that takes the present settings along, with these changes."""
+def link(
+    to: Page, label: str, changes: Mapping[str, str] | None = None, *, afresh: bool = False, **options: Any
+) -> None:
+    """A link that takes the present settings along with these changes or, `afresh`, has the changes alone."""
+    query = ({} if afresh else address().written) | dict(changes or {})
     with contextlib.suppress(StreamlitPageNotFoundError):  # a page run as the main script has no others
-        st.page_link(to.script, label=label, query_params=address().changed(changes or {}), **options)
+        st.page_link(to.script, label=label, query_params=query, **options)
 
 
 @contextlib.contextmanager

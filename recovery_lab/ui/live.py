@@ -2,18 +2,15 @@
 
 import time
 import uuid
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from recovery_lab.experiments.design import Design
-from recovery_lab.experiments.jobs import Job, SweepJob, TaskJob, Tasks
+from recovery_lab.experiments.jobs import Bundle, Need, SweepJob
 from recovery_lab.experiments.pool import server_pool
-from recovery_lab.experiments.records import Records
 from recovery_lab.ui.frame import guarded
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
@@ -23,24 +20,12 @@ PREVIEW = 8.0  # of longer work, this much is done unasked
 FIRST_PAINT = 0.3  # seconds that a page waits for something to draw
 
 
-class Need(NamedTuple):
-    work: Design | Tasks
-    amount: int  # trials, or tasks
-
-
-def all_of(work: Tasks) -> Need:
-    return Need(work, len(work.tasks))
-
-
 @dataclass
-class Run:
+class Run(Bundle):
     """One session's hold on the jobs behind one part of a page."""
 
-    slot: str
+    slot: str = ""
     owner: Hashable = field(default_factory=uuid.uuid4)
-    needs: Sequence[Need] = ()
-    jobs: list[Job] = field(default_factory=list)
-    asked: list[int] = field(default_factory=list)
     mode: str = "automatic"  # or "running" after Run, or "stopped" after Stop
 
     def set_mode(self, mode: str) -> None:
@@ -48,21 +33,7 @@ class Run:
 
     @property
     def active(self) -> bool:
-        return any(not job.done(amount) and not job.error for job, amount in zip(self.jobs, self.asked, strict=True))
-
-    @property
-    def complete(self) -> bool:
-        return all(job.done(need.amount) for job, need in zip(self.jobs, self.needs, strict=True))
-
-    def records(self, index: int = 0) -> Records:
-        job = self.jobs[index]
-        assert isinstance(job, SweepJob)
-        return job.records
-
-    def results(self, index: int = -1) -> list[Any]:
-        job = self.jobs[index]
-        assert isinstance(job, TaskJob)
-        return job.results()
+        return not self.settled
 
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
         deadline = time.monotonic() + seconds
@@ -72,8 +43,7 @@ class Run:
     def status(self) -> tuple[float, str]:
         amounts = self.asked if self.active else [need.amount for need in self.needs]
         pairs = list(zip(self.jobs, amounts, strict=True))
-        work = sum(job.seconds(amount) for job, amount in pairs)
-        share = sum(job.seconds(amount) * job.progress(amount) for job, amount in pairs) / work if work else 1.0
+        share = self.progress(amounts)
         left = duration(max(1, sum(server_pool().seconds_left(job, amount) for job, amount in pairs)))
         done = f"{share:.0%} done"
         if isinstance(self.jobs[0], SweepJob):
@@ -82,7 +52,7 @@ class Run:
             done = counted(trials, "trial") if self.complete else f"{finished:,} of {counted(trials, 'trial')}"
         if self.complete:
             return 1.0, done
-        return min(share, 1.0), f"{done} · about {left} {'left' if self.active else 'more to run'}"
+        return share, f"{done} · about {left} {'left' if self.active else 'more to run'}"
 
 
 def pause(seconds: float) -> None:
@@ -92,7 +62,7 @@ def pause(seconds: float) -> None:
 
 def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float = PREVIEW) -> Run:
     """Ask the pool for this work, in place of whatever the slot asked for before."""
-    pool, run = server_pool(), st.session_state.setdefault(f"run_{slot}", Run(slot))
+    pool, run = server_pool(), st.session_state.setdefault(f"run_{slot}", Run(slot=slot))
     held = {need.work: job for need, job in zip(run.needs, run.jobs, strict=True)}
     if run.needs and run.needs[0].work != needs[0].work:
         run.mode = "automatic"

@@ -2,9 +2,12 @@
 
 from recovery_lab.experiments.metrics import CRITERIA, Success
 from recovery_lab.experiments.overlays import FORMULAS
+from recovery_lab.paper.report import FULL, QUICK
+from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.problems import MATRICES, SIGNALS
-from recovery_lab.ui.controls import Choice, Choices, Number, Switch, Text, decades, graded
+from recovery_lab.ui.controls import Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
+from recovery_lab.wording import short
 from solvers.registry import DEFAULT_SOLVERS, SOLVERS
 
 # fmt: off
@@ -55,6 +58,8 @@ engine = Choice("engine", "Convex engine", "cvxpy", _ENGINE_HELP, _ENGINES)
 # Phase transition
 view = Choice("view", "View", "curves", "Curves along one parameter, or a map over n and k.",
               {"curves": "Curves", "map": "Map"})
+plane = Choice("plane", "Axes", "counts", "In shares, the map can be set beside the Donoho–Tanner curve for ℓ1.",
+               {"counts": "n, k", "shares": "n/m, k/n"})
 axis = Choice("axis", "Against", "n", "The parameter to sweep. The others stay as set below.",
               {"n": "n", "k": "k", "snr_db": "SNR", "L": "L", "m": "m"})
 metric = Choice("metric", "Measure", "err",
@@ -72,9 +77,55 @@ more_L = Choices("more_L", "Also L", (), "Further values of L, each with its own
 trials = Number("trials", "Trials", 200, "Random problems at each point. Raising it keeps those already solved.",
                 stops=decades(1, 4), low=1, high=MOST_TRIALS, beyond=_HEADLESS)
 sweep_engine = Choice("sweep_engine", "Convex engine", "path", _ENGINE_HELP, _ENGINES)
-overlays = Choices("overlays", "Theory", ("theorem", "remark"),
-                   "All are about OLS. The theorem is III.5 without noise, and III.6 with it.",
+overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predicted"),
+                   "All are about OLS. The theorem is III.5 without noise, and III.6 with it. The sharper bound"
+                   " and the prediction are not in the paper.",
                    {key: "Theorem" if key == "theorem" else formula.title(False) for key, formula in FORMULAS.items()})
 auto = Switch("auto", "Run on every change", True, "Quick sweeps start by themselves. Switch off to wait for Run.")
 spec = Text("spec", "Spec", "", "An opened spec, as TOML.", longest=8000)
+
+# Bounds
+any_m = Wider("any_m", m.label, m.default, "Beyond 16,384 nothing is simulated, but the formulas go on to 10¹².",
+              stops=sorted({*decades(2, 12), 64, 128, 256, 512, 1024, 2048, 4096}), low=1, high=10**12, shared=m,
+              shown=short)
+probability = Number("probability", "Target success", 0.95, "The chance of exact recovery that you want.",
+                     stops=(0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999), low=0.01, high=0.9999, whole=False,
+                     shown=lambda value: f"{100 * value:g} %")
+theorem_n = Number("theorem_n", "n in the theorem", None, "Automatic is the least n that reaches the target.",
+                   stops=[stop for stop in graded(32, 10**6) if stop > 64 or stop % 4 == 0], low=1, high=10**12,
+                   nothing="auto")
+_HUNDREDTHS = [i / 100 for i in range(1, 100)]
+eps = Number("eps", "ε", None, "How far a column's length may stray under projection. Larger helps p1 and hurts p3.",
+             stops=_HUNDREDTHS, low=1e-6, high=0.999999, whole=False, nothing="best")
+delta = Number("delta", "δ", None, "How ill conditioned the true columns may be. Larger helps p2 and hurts p3.",
+               stops=_HUNDREDTHS, low=1e-6, high=0.999999, whole=False, nothing="best")
+ratio = Number("ratio", "min|xⱼ| / ‖ν‖", None, "The smallest non-zero over the noise. Typical is the trials' median.",
+               stops=(1.2, 1.5, 2, 3, 5, 10, 30, 100), low=1e-6, high=1e12, whole=False, nothing="typical")
+
+# Cost
+cost = Choice("cost", "View", "formulas", "The paper's formulas, operations counted as they run, or run times.",
+              {"formulas": "Table I", "counted": "Counted", "times": "Timed"})
+along = Choice("along", "Against", "k", "k at a fixed n and m, or a size with n = m/2 and k = ⌊√m⌋.",
+               {"k": "k", "m": "Size"})
+most_m = Number("most_m", "Largest m", 512, "m doubles from 64 up to this.",
+                stops=(128, 256, 512, 1024, 2048, 4096), low=64, high=4096)
+
+# Paper
+figure = Choice("figure", "Figure", "6", "Each runs with the paper's settings.",
+                {"1": "1 · Table I", "2": "2 · Least n", "3": "3 · Least n, with noise", "4": "4 · Counts against k",
+                 "5": "5 · Counts against size", "6": "6 · Gaussian signals", "7": "7 · ±1, ±3 signals",
+                 "8": "8 · ±1 signals", "lemmas": "Lemmas III.2 and III.3"})
+effort = Choice("effort", "Trials", "quick", "The paper uses 1000. They add to the quick ones.",
+                {"quick": f"Quick, {QUICK}", "full": f"Full, {FULL}"})
+paper_seed = Number("paper_seed", seed.label, 0, seed.help, stops=(), low=0, high=seed.high)
+snr_reading = Choice("snr_reading", "SNR is a ratio of", "norms", "The paper defines it both ways.", SNR_READINGS)
+paper_signal = Choice("paper_signal", signal.label, "gaussian",
+                      "The text implies Gaussian non-zeros; Remark 2 fits equal magnitudes.",
+                      {name: SIGNALS[name] for name in ("gaussian", "pam2")})
+lemma_n = Number("lemma_n", "n, dimensions", 256, "The length of u.", stops=graded(8, 512), low=1, high=512)
+lemma_k = Number("lemma_k", "k, columns", 64, "The dimension of the subspace.", stops=graded(1, 256), low=1, high=256)
+lemma_eps = Number("lemma_eps", "ε", 0.5, "The allowed distance from k/n, as a share of it.",
+                   stops=_HUNDREDTHS, low=0.001, high=0.999, whole=False)
+lemma_matrix = Choice("lemma_matrix", "Entries", "gaussian", "Of the columns and of u.",
+                      {name: MATRICES[name] for name in ("gaussian", "bernoulli")})
 # fmt: on

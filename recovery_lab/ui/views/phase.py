@@ -9,6 +9,7 @@ import streamlit as st
 from recovery_lab.charts import curves, maps
 from recovery_lab.experiments import findings
 from recovery_lab.experiments.findings import Theory
+from recovery_lab.experiments.jobs import Need, all_of
 from recovery_lab.experiments.phase import Phase, by_series, contours
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
@@ -22,7 +23,7 @@ def run_and_show(phase: Phase) -> None:
     spec, design = phase.spec, phase.spec.design()
     limits.check_trials(design, spec.trials)
     budget = {} if settings.auto.value else {"automatic": 0.0, "preview": 0.0}
-    run = live.attach("phase", live.Need(design, spec.trials), live.all_of(phase.theory()), **budget)
+    run = live.attach("phase", Need(design, spec.trials), all_of(phase.theory()), **budget)
     records = run.records()
 
     def table() -> pd.DataFrame:
@@ -56,7 +57,7 @@ def run_and_show(phase: Phase) -> None:
 
 
 def show_finished(phase: Phase, table: pd.DataFrame) -> None:
-    run = live.attach("phase", live.all_of(phase.theory()))
+    run = live.attach("phase", all_of(phase.theory()))
     st.caption("An opened results table. It stays in this tab, and is not part of the page's link.")
     live.show(run, lambda: _draw(phase, table, run.results(), None, settled=True))
 

@@ -31,6 +31,7 @@ def controls() -> tuple[Phase, pd.DataFrame | None]:
         metric = "err" if is_map else settings.metric.control(buttons=True, width="stretch")
         if is_map:
             settings.level.control(buttons=True, width="stretch")
+        shares = is_map and not opened and settings.plane.control(buttons=True, width="stretch") == "shares"
         main, last = st.container(), st.container()
         with last:
             overlays = settings.overlays.control()
@@ -40,7 +41,7 @@ def controls() -> tuple[Phase, pd.DataFrame | None]:
                 spec, table = finished or (Spec.from_toml(settings.spec.value), None)
                 at = _slice_controls(spec, axis)
             else:
-                (spec, at), table = _sweep_controls(axis), None
+                (spec, at), table = _sweep_controls(axis, shares), None
     if table is None:
         limits.check_grid(spec)
     else:
@@ -50,7 +51,7 @@ def controls() -> tuple[Phase, pd.DataFrame | None]:
     return Phase(spec, axis, at, metric, overlays), table
 
 
-def _sweep_controls(axis: str | None) -> tuple[Spec, Cell]:
+def _sweep_controls(axis: str | None, shares: bool) -> tuple[Spec, Cell]:
     swept = (axis,) if axis else ("n", "k")
     at = Cell(**{name: s.value if name in swept else s.control() for name, s in CELL_SETTINGS.items()})
     trials, solvers = settings.trials.control(), settings.solvers.control()
@@ -60,7 +61,7 @@ def _sweep_controls(axis: str | None) -> tuple[Spec, Cell]:
     matrix, signal = sidebar.kinds()
     seed = sidebar.seed()
     with st.expander("More settings"):
-        typed = {name: settings.values[name].control() for name in swept}
+        typed = {name: settings.values[name].control() for name in swept if not shares}
         success, engine = sidebar.success(), settings.sweep_engine.control()
         lam = sidebar.option(solvers, settings.lam)
         settings.auto.control()
@@ -72,7 +73,9 @@ def _sweep_controls(axis: str | None) -> tuple[Spec, Cell]:
     if axis == "n" and (reason := why_impossible(at.k, at.m, at.k, "gaussian")):
         raise InputError(reason)
     automatic = dict(zip("nk", grids.map_grid(at.m), strict=True)) if axis is None else {}
-    for name in swept:
+    if shares:
+        grid |= {"n": grids.even(min(at.m, limits.MOST_ENTRIES // at.m), 12), "k": (), "k_over_n": grids.SHARES}
+    for name in typed:
         chosen = grids.parse_values(typed[name], settings.axis.options[name])
         grid[name] = chosen or automatic.get(name) or cached(grids.automatic, name, at, Model(matrix, signal, seed))
     spec = Spec(

@@ -11,7 +11,7 @@ import streamlit as st
 from recovery_lab.charts import playground as charts
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.cases import Case, Options, Outcome, solve_case
-from recovery_lab.experiments.jobs import Task, Tasks
+from recovery_lab.experiments.jobs import Task, Tasks, all_of
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
@@ -96,7 +96,7 @@ def results(scene: Scene, furnish: Furnish) -> None:
     summarise()
     live.pause(HEAD_START if slow else 0)
     # One job for each solver, so that moving λ does not solve ℓ1 again. The first names the problem.
-    needs = [live.all_of(Tasks((tasks[name],), isolated=True)) for name in slow] or [live.all_of(Tasks(()))]
+    needs = [all_of(Tasks((tasks[name],), isolated=True)) for name in slow] or [all_of(Tasks(()))]
     run = live.attach("playground", *needs, automatic=LIVE, preview=0)
     if not slow:
         return

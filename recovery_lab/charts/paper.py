@@ -1,0 +1,59 @@
+"""The charts that only the Paper page needs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from recovery_lab.charts import theme
+from recovery_lab.charts.theme import GREY, THEORY
+from recovery_lab.experiments.phase import AXES
+from solvers.recovery import Floats
+from solvers.registry import SOLVERS
+
+_OLS = SOLVERS["aols"].colour
+
+
+def least_measurements(
+    table: pd.DataFrame, m: int, ours: tuple[float, float], quoted: tuple[float, float]
+) -> go.Figure:
+    """The least n for each k, with lines n = slope·k ln m + intercept."""
+    k, n = table["k"].to_numpy(float), table["n"].to_numpy()
+    errors = {"array": np.nan_to_num(table["n_high"] - n), "arrayminus": np.nan_to_num(n - table["n_low"]), "width": 3}
+    traces = [theme.markers("OLS, measured", k, n, {"color": _OLS, "size": 9}, error_y=errors | {"color": _OLS})]
+    for name, (slope, intercept), reach, style in (
+        ("our fit", ours, k[~np.isnan(n)], {"color": _OLS, "width": 2}),
+        ("the paper's fit (quoted)", quoted, k, {"color": GREY, "dash": "dash", "width": 2}),
+    ):
+        if not math.isnan(slope):
+            traces.append(theme.line(name, reach, slope * reach * math.log(m) + intercept, style))
+    yaxis = theme.axis(f"least {AXES['n']}", rangemode="tozero")
+    return theme.figure(traces, height=380, xaxis=theme.axis(AXES["k"]), yaxis=yaxis, showlegend=True)
+
+
+def projection_histogram(energies: Floats, mean: float, eps: float) -> go.Figure:
+    counts, edges = np.histogram(energies, bins=50, range=(0, max(2.05 * mean, energies.max())))
+    bars = {"type": "bar", "name": "draws", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "marker": {"color": _OLS}}
+    window = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": (1 - eps) * mean, "x1": (1 + eps) * mean}
+    return theme.figure(
+        [bars],
+        height=360,
+        xaxis=theme.axis("‖Pₖu‖²"),
+        yaxis=theme.axis("draws"),
+        bargap=0.05,
+        shapes=[
+            window | {"fillcolor": theme.faded(THEORY, 0.13), "line": {"width": 0}},
+            theme.rule(x=mean, colour=THEORY),
+        ],
+        annotations=[theme.caption("k/n, ± ε", mean, 1, xref="x", xanchor="center", font={"color": THEORY})],
+    )
+
+
+def projection_tails(epsilons: Floats, measured: Floats, bound: Floats, eps: float) -> go.Figure:
+    traces = [
+        theme.line("measured", epsilons, measured, {"color": _OLS, "width": 2.5}),
+        theme.line("Lemma III.3 (upper bound)", epsilons, bound, theme.FORMULA_LINES["theorem"]),
+    ]
+    yaxis = theme.rate_axis("chance of straying further than ε·k/n")
+    return theme.figure(traces, height=360, xaxis=theme.axis("ε"), yaxis=yaxis, shapes=[theme.rule(x=eps)])
