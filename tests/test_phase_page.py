@@ -26,7 +26,7 @@ def test_every_axis_and_metric(axis, metric):
     app = phase(axis=axis, metric=metric, more_L="4", m=64, k=4, n=24)
     assert not app.error
     assert {"AOLS", "ℓ1", "GOLS" if axis == "L" else "GOLS (L = 4)"} <= set(trace_names(app))
-    assert ("does not apply" in said(app)) == (metric == "nmse")
+    assert bool(re.search("Theorem III.. does not apply", said(app))) == (metric == "nmse")
 
 
 def test_noise_brings_the_other_theorem_and_its_premise():

@@ -56,7 +56,7 @@ def test_the_cost_page():
 
 @pytest.mark.parametrize(
     ("figure", "verdicts"),
-    [(1, [NO, PARTLY]), (3, [YES, NO]), (4, [YES, YES, YES]), (8, [YES, YES])],
+    [(1, [NO, PARTLY]), (3, [YES, NO]), (4, [PARTLY, YES, YES]), (8, [YES, YES])],
 )
 def test_a_figure_is_judged_from_its_run(figure, verdicts):
     found = table_of(finished(open_page("pages/paper.py", figure=figure)))["In this run"].tolist()

@@ -120,7 +120,7 @@ class Pool:
             job.give_back(piece)
             self._enqueue(job)
         except Exception as error:
-            if not isinstance(error, ValueError):
+            if not isinstance(error, ValueError | WorkerLost):
                 logger.exception("A background task failed")
             job.give_back(piece, error)
 

@@ -53,7 +53,7 @@ def _counted(number: int, choices: Choices, bundle: Bundle) -> Report:
             Claim(
                 "AOLS needs far fewer operations than OLS.",
                 verdict(saving.min() >= 2, saving.max() >= 2),
-                f"From {saving.min():.1f} to {saving.max():.1f} times fewer.",
+                f"From {saving.min():.2f} to {saving.max():.1f} times fewer; we ask for 2 throughout.",
             ),
             Claim(
                 "The gap shrinks as k grows." if number == 4 else "The saving grows with the size of the problem.",
