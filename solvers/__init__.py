@@ -2,11 +2,15 @@
 
 from solvers.aols import aols
 from solvers.basis_pursuit import basis_pursuit
+from solvers.cosamp import cosamp
 from solvers.gols import gols
+from solvers.gomp import gomp
+from solvers.htp import htp
 from solvers.lasso import lasso
 from solvers.ols import ols
 from solvers.omp import omp
 from solvers.recovery import Recovery, SolverFailure, Step, StopReason
+from solvers.subspace_pursuit import subspace_pursuit
 
 __all__ = [
     "Recovery",
@@ -15,8 +19,12 @@ __all__ = [
     "StopReason",
     "aols",
     "basis_pursuit",
+    "cosamp",
     "gols",
+    "gomp",
+    "htp",
     "lasso",
     "ols",
     "omp",
+    "subspace_pursuit",
 ]

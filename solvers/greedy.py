@@ -40,6 +40,7 @@ def pursue(A: Floats, y: Floats, k: int, *, L: int, project: bool, tol: float, t
             picks=tuple(picks[sizes[i] : sizes[i + 1]].tolist()),
             scores=np.ldexp(np.sqrt(scores[i].clip(min=0)), shift),
             residual_norm=float(norms[i + 1]),
+            chosen=tuple(picks[: sizes[i + 1]].tolist()),
         )
         for i in range(len(norms) - 1 if trace else 0)
     ]

@@ -50,7 +50,7 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
 
         norms.append(np.linalg.norm(r))
         if trace:
-            steps.append(Step((j,), np.ldexp(scores, shift), float(np.ldexp(norms[-1], shift))))
+            steps.append(Step((j,), np.ldexp(scores, shift), float(np.ldexp(norms[-1], shift)), tuple(S)))
 
     x = np.zeros(m)
     if S:

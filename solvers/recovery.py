@@ -32,6 +32,7 @@ class Step:
     picks: tuple[int, ...]
     scores: Floats  # of all m columns before the pick, in y's units; 0 for a column that cannot be picked
     residual_norm: float  # after the pick
+    chosen: tuple[int, ...] = ()  # all the columns held after the pick
 
 
 @dataclass(frozen=True, eq=False)

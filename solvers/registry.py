@@ -6,11 +6,15 @@ from typing import Any
 
 from solvers.aols import aols
 from solvers.basis_pursuit import basis_pursuit
+from solvers.cosamp import cosamp
 from solvers.gols import gols, noise_floor
+from solvers.gomp import gomp
+from solvers.htp import htp
 from solvers.lasso import default_lam, lasso
 from solvers.ols import ols
 from solvers.omp import omp
 from solvers.recovery import Floats, Recovery
+from solvers.subspace_pursuit import subspace_pursuit
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,10 @@ def _path(n: int, m: int, k: int) -> float:
     return 1e-4 + 1.5 * _passes(n, m, min(2 * k, n, m))
 
 
+def _refits(n: int, m: int, columns: int, iterations: int) -> float:
+    return 1e-4 + 5e-9 * n * m + iterations * (1e-4 + 5e-10 * n * m + 3e-10 * n * columns * min(n, columns))
+
+
 _ENTRIES = (
     Solver(
         "ols", "OLS", "#56B4E9", "solid", ols,
@@ -104,6 +112,26 @@ _ENTRIES = (
         "lasso", "LASSO", "#CC79A7", "longdash", lasso,
         "Least squares with a penalty λ‖x‖₁.",
         options=("lam", "engine"), default=True, seconds=_path,
+    ),
+    Solver(
+        "gomp", "gOMP", "#999933", "dash", gomp,
+        "Generalised OMP: take the L most correlated columns at a time, and keep the best k at the end.",
+        options=("k", "L", "tol", "trace"), score="omp", seconds=lambda n, m, k: _passes(n, m, min(2 * k, n)),
+    ),
+    Solver(
+        "cosamp", "CoSaMP", "#B44AA0", "dot", cosamp,
+        "Add 2k columns, fit, and keep the best k. It needs n well above 3k.",
+        seconds=lambda n, m, k: _refits(n, m, 3 * k, 10 if n > 5 * k else 100),
+    ),
+    Solver(
+        "sp", "SP", "#44AA99", "longdashdot", subspace_pursuit,
+        "Subspace Pursuit: add k columns, fit, keep the best k, and refit.",
+        seconds=lambda n, m, k: _refits(n, m, 2 * k, 10),
+    ),
+    Solver(
+        "htp", "HTP", "#A6761D", "solid", htp,
+        "Hard Thresholding Pursuit: a gradient step, keep the k largest entries, and refit.",
+        seconds=lambda n, m, k: _refits(n, m, k, 10),
     ),
 )  # fmt: skip
 

@@ -29,6 +29,21 @@ def solve_checked(A: ArrayLike, y: ArrayLike, goals: Sequence[Goal], engine: str
     return ConvexSystem(matrix, dust=SINGLE_PRECISION if single else SMALL_RESIDUAL).solve(vector, goals, engine)
 
 
+def lasso_path(A: Floats, y: Floats, lams: Floats, most_columns: int) -> Floats:
+    """LASSO's x at each of these falling λ below ‖Aᵀy‖∞, one to a row, for a finite A and y of moderate scale.
+
+    The rows end early at the first that would need more than `most_columns`, or that fails its optimality conditions.
+    """
+    if not lams[-1] > 0:
+        return np.empty((0, A.shape[1]))
+    X, _, _, steps = follow(*layout(A), _NO_GRAM, y.copy(), lams.copy(), np.zeros(len(lams)), most_columns)
+    X, lams = X[steps >= 0], lams[steps >= 0]
+    used = np.flatnonzero(X.any(axis=0))
+    g = (y - X[:, used] @ A[:, used].T) @ A / lams[:, None]
+    wrong = (np.where(X == 0, np.abs(g) - 1, np.abs(g - np.sign(X))) > 1e-5).any(axis=1)
+    return X[: wrong.argmax()] if wrong.any() else X
+
+
 def _squared_lengths(A: Floats) -> Floats:
     squares = np.empty(A.shape[1])
     survey(squares, np.empty_like(squares), np.zeros(len(A)), *layout(A))
@@ -92,7 +107,7 @@ class ConvexSystem:
         """x and the number of steps, for each pending goal whose answer is proved optimal and unique."""
         lams = np.array([-1.0 if goals[i].lam is None else goals[i].lam for i in pending])
         noise_norms = np.array([goals[i].noise_norm for i in pending])
-        X, duals, bases, steps = follow(*self._layout, self._gram, y, lams, noise_norms)
+        X, duals, bases, steps = follow(*self._layout, self._gram, y, lams, noise_norms, len(y))
         X[np.abs(X) * self._lengths <= SMALL_RESIDUAL * np.sqrt(y @ y)] = 0
         return {
             i: (X[t], int(steps[t]))

@@ -77,15 +77,15 @@ def least_squares(x: Floats, r: Floats, y: Floats, columns: Floats, T: Floats, s
 
 @kernel
 def follow(
-    M: Floats, by_column: bool, G: Floats, y: Floats, lams: Floats, noise_norms: Floats
+    M: Floats, by_column: bool, G: Floats, y: Floats, lams: Floats, noise_norms: Floats, most: int
 ) -> tuple[Floats, Floats, np.ndarray, np.ndarray]:
     """Stop t is at λ = lams[t] if that is not negative, and otherwise at ‖r‖ = noise_norms[t]; `lams` is filled in.
 
     G is AᵀA, or empty to compute its rows as needed. Returns for each stop x, the dual point r/λ, the active set, and
-    the number of steps to it (-1 if the path broke down first).
+    the number of steps to it (-1 if the path broke down first, or needed more than `most` columns).
     """
     n, m = y.size, M.size // y.size
-    room = min(n, m)
+    room = min(n, m, most)
     columns, gram_rows, T, work = aligned(room, n), aligned(room, m), triangle(room), aligned(4, m)
     c, slope, rates, free = work[0], work[1], work[2], work[3]
     active, signs, x, d, w = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room)
@@ -106,6 +106,8 @@ def follow(
 
     for step in range(1, 20 * room + 100):
         if entering >= 0:
+            if size == room:
+                break
             column(columns[size], entering, M, by_column)
             if G.size:
                 assign(gram_rows[size], 1.0, G[entering])
@@ -145,7 +147,7 @@ def follow(
         fall, entering, leaving = lam, -1, -1
         slope[:] = 0.0
         add_rows(slope, 1.0, d, gram_rows, ZERO, size)
-        if not spanned and size < room:
+        if not spanned and size < m:
             tiny = 1e-15 * lam
             for j in range(m):  # 1 / (how far λ must fall for column j to enter)
                 up = (1 - slope[j] - 1e-12) / max(lam - c[j], tiny)
