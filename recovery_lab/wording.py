@@ -25,6 +25,12 @@ def listing(items: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def some(items: Iterable[str], most: int = 6) -> str:
+    """A listing that stays short."""
+    everything = list(items)
+    return listing(everything if len(everything) <= most else [*everything[:most], f"{len(everything) - most:,} more"])
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -27,6 +27,11 @@ class Series(NamedTuple):
         return SOLVERS[self.solver].title(self.L)
 
 
+def holds_gil(name: str, engine: str) -> bool:
+    """Whether a batch of this solver runs mostly in Python, and so needs a process rather than a thread."""
+    return engine == "cvxpy" if SOLVERS[name].convex else not SOLVERS[name].score
+
+
 def series_for(solvers: tuple[str, ...], Ls: tuple[int, ...]) -> tuple[Series, ...]:
     return tuple(Series(name, L) for name in solvers for L in (Ls if "L" in SOLVERS[name].options else (None,)))
 
@@ -54,6 +59,4 @@ class Design:
 
     @property
     def holds_gil(self) -> bool:
-        """Whether its trials run mostly in Python, and so need processes rather than threads."""
-        solvers = [SOLVERS[series.solver] for series in self.series]
-        return any(self.engine == "cvxpy" if solver.convex else not solver.score for solver in solvers)
+        return any(holds_gil(series.solver, self.engine) for series in self.series)

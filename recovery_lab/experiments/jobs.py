@@ -150,6 +150,7 @@ class Tasks:
 
     tasks: tuple[Task, ...]
     isolated: bool = False
+    private: bool = False  # made from an upload: the pool keeps no reference to it
 
 
 class TaskJob(Job):

@@ -43,6 +43,8 @@ class Pool:
 
     def job(self, work: Design | Tasks) -> Job:
         """The job for this work, with whatever is finished of it. It does not run until it is requested."""
+        if isinstance(work, Tasks) and work.private:
+            return job_for(work)
         with self._changed:
             job = self._jobs.pop(work, None) or job_for(work)
             self._evict()

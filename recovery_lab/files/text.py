@@ -13,6 +13,14 @@ _MARKS = (
 )
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("cp1252", _as_cp1252)
+
+
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with "\\n" line ends, and a note if its encoding had to be assumed."""
     encoding, note = encoding or _marked_encoding(data), ""
@@ -23,15 +31,16 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     except UnicodeError:
         if encoding:
             raise InputError(f"The file is not valid {encoding}. Save it again as UTF-8.") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8", errors="cp1252")  # keeps whatever is valid UTF-8, for files pasted together
         note = (
             "The file is not UTF-8, and was read as Windows-1252. Numbers are the same either way; if names look"
             " garbled, give the encoding (cp1251, shift_jis, …) or save the file as UTF-8."
         )
     text = text.rstrip("\x00\x1a")
-    if "\x00" in text:
+    head = text[:4096]
+    if sum(character < " " and character not in "\t\n\r\f" for character in head) > 2 + len(head) / 20:
         raise InputError("The file is not text. Save it as CSV.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), note
+    return text.lstrip("\ufeff").replace("\x00", "").replace("\r\n", "\n").replace("\r", "\n"), note
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,0 +1,185 @@
+"""A sparse fit to a user's data, in the data's own units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from recovery_lab.errors import InputError
+from recovery_lab.problems.dataset import Dataset
+from solvers.checks import rescale, unit_columns
+from solvers.convex.solve import lasso_path
+from solvers.recovery import Floats, Recovery
+from solvers.registry import SOLVERS, Hints
+from theory.search import least_n
+
+CONSTANT = 1e-13  # of a column's length: what centring leaves of a constant column is rounding
+PENALTIES = np.geomspace(1, 1e-6, 600)[1:]  # of ‖Aᵀy‖∞: where a convex solver looks for k columns
+SLIGHT = 1e-3  # of the largest standardised coefficient: a smaller one does not count towards k
+MOST_PROJECTOR_ROWS = 2048  # beyond this, OLS's n × n projector is replaced by AOLS, which picks the same
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class Method:
+    solver: str = "aols"
+    intercept: bool = False
+    L: int = 2
+    engine: str = "path"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    k: int
+    support: tuple[int, ...]  # in order of selection; for convex solvers, by falling standardised size
+    x: Floats
+    intercept: float
+    remarks: tuple[str, ...]
+
+    def predict(self, A: Floats) -> Floats:
+        chosen = list(self.support)
+        return A[:, chosen] @ self.x[chosen] + self.intercept
+
+    def table(self, data: Dataset) -> pd.DataFrame:
+        chosen = list(self.support)
+        columns = {"order": range(1, len(chosen) + 1), "column": [data.names[j] for j in chosen]}
+        truth = {} if data.truth is None else {"true": data.truth[chosen]}
+        return pd.DataFrame(columns | {"coefficient": self.x[chosen]} | truth)
+
+
+class Standardised:
+    """Unit columns, centred first if there is an intercept. Fitting the centred data is fitting with an intercept."""
+
+    def __init__(self, A: Floats, y: Floats, method: Method) -> None:
+        self._method = method
+        U, self._lengths, self._exponents = unit_columns(A)
+        self._y_scale = float(np.abs(y).max()) or 1.0
+        self._y = y / self._y_scale
+        self._means, self._y_mean = np.zeros(A.shape[1]), 0.0
+        if method.intercept:
+            self._means, self._y_mean = U.mean(axis=0), float(self._y.mean())
+            U -= self._means
+            spread = np.linalg.norm(U, axis=0)
+            spread[spread <= CONSTANT] = np.inf
+            U /= spread
+            self._means /= spread
+            self._lengths = self._lengths * spread
+            self._y = (self._y - self._y_mean) * (np.ptp(self._y) > CONSTANT)
+        self._U = U
+        self.most_k = min(len(y) - method.intercept, A.shape[1])
+
+    def fit(self, k: int) -> Fit:
+        method, (n, m) = self._method, self._U.shape
+        if not 1 <= k <= self.most_k:
+            less = ", less one for the intercept" * method.intercept
+            raise InputError(
+                f"k = {k} is out of range: with {m} columns and {n} rows{less}, the most is {self.most_k}."
+            )
+        solver, remarks = SOLVERS[method.solver], []
+        if solver.name == "ols" and n > MOST_PROJECTOR_ROWS:
+            solver = SOLVERS["aols"]
+            remarks.append(f"With more than {MOST_PROJECTOR_ROWS} rows, OLS runs as AOLS, which makes the same picks.")
+        hints = Hints(k=k, L=method.L, engine=method.engine)
+        try:
+            recovery = self._convex(hints, remarks) if solver.convex else solver.solve(self._U, self._y, hints)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        z, support = recovery.x.copy(), recovery.support.tolist()
+        if solver.convex:
+            ranked = sorted(support, key=lambda j: -abs(z[j]))
+            support = [j for i, j in enumerate(ranked) if i < k or abs(z[j]) > SLIGHT * abs(z[ranked[0]])]
+            z[ranked[len(support) :]] = 0
+        if len(support) < k:
+            why = "no penalty gives exactly k" if solver.convex else recovery.stop_reason
+            remarks.append(f"{solver.label} chose {len(support)} of the {k} columns allowed: {why}.")
+        try:
+            x = rescale(z / self._lengths * self._y_scale, -self._exponents)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        return Fit(k, tuple(support), x, float(self._y_mean - self._means @ z) * self._y_scale, tuple(remarks))
+
+    def _convex(self, hints: Hints, remarks: list[str]) -> Recovery:
+        """The convex solvers take no k. They get the weakest penalty on the LASSO path that leaves k columns."""
+        solver, U, y = SOLVERS[self._method.solver], self._U, self._y
+        top = float(np.abs(y @ U).max())
+        Z = lasso_path(U, y, top * PENALTIES, most_columns=3 * hints.k + 30)
+        sizes = np.abs(Z)
+        few = np.flatnonzero((sizes > SLIGHT * sizes.max(axis=1, keepdims=True)).sum(axis=1) <= hints.k)
+        lam, noise_norm = top, float(np.linalg.norm(y))
+        if few.size:
+            lam, noise_norm = top * PENALTIES[few[-1]], float(np.linalg.norm(y - U @ Z[few[-1]]))
+            if few[-1] == len(PENALTIES) - 1 and noise_norm < 1e-4 * np.linalg.norm(y):
+                S = np.flatnonzero(Z[-1])  # an exact fit, or nearly: let ℓ1 go all the way
+                left = float(np.linalg.norm(y - U[:, S] @ np.linalg.lstsq(U[:, S], y)[0]))
+                noise_norm = 0.0 if left < 1e-11 * np.linalg.norm(y) else noise_norm
+        recovery = solver.solve(U, y, replace(hints, lam=lam, noise_norm=noise_norm))
+        value = (
+            f"λ = {lam * self._y_scale:.4g}"
+            if "lam" in solver.options
+            else f"noise_norm = {noise_norm * self._y_scale:.4g}"
+        )
+        remarks.append(
+            f"{solver.label} works on standardised columns ({'centred, and ' * self._method.intercept}of unit length),"
+            f" with {value}: the weakest penalty that leaves at most {hints.k}. A penalty shrinks the coefficients."
+            f" Engine: {recovery.engine}."
+        )
+        return recovery
+
+
+def fit_k(data: Dataset, method: Method, k: int) -> Fit:
+    return Standardised(data.A, data.y, method).fit(k)
+
+
+def unexplained(data: Dataset, fit: Fit, intercept: bool) -> float:
+    """‖y − ŷ‖ / ‖y‖, with y centred if there is an intercept."""
+    scale = np.abs(data.y).max() or 1.0
+    whole = np.linalg.norm(data.y / scale - (data.y / scale).mean() * intercept)
+    return float(np.linalg.norm((data.y - fit.predict(data.A)) / scale) / whole) if whole > CONSTANT else 0.0
+
+
+def fit_to_tolerance(data: Dataset, method: Method, tolerance: float, most_k: int) -> Fit:
+    """The least k, up to `most_k`, whose fit leaves at most this share of y."""
+    problem = Standardised(data.A, data.y, method)
+    most_k = min(most_k, problem.most_k)
+
+    def enough(k: int) -> bool:
+        return k >= most_k or unexplained(data, problem.fit(k), method.intercept) <= tolerance
+
+    fit = problem.fit(least_n(enough, 1) or most_k)
+    if unexplained(data, fit, method.intercept) > tolerance:
+        return replace(
+            fit, remarks=(*fit.remarks, f"The tolerance is not met with the most columns allowed, {most_k}.")
+        )
+    return fit
+
+
+def candidate_ks(data: Dataset, method: Method, most_k: int) -> tuple[int, ...]:
+    rows = len(data.y)
+    most_k = min(most_k, data.A.shape[1], rows - -(-rows // FOLDS) - method.intercept)
+    if rows < 2 * FOLDS:
+        raise InputError(f"Cross-validation needs at least {2 * FOLDS} rows, and there are {rows}. Give k instead.")
+    return tuple(sorted({*range(1, min(most_k, 30) + 1), *np.linspace(1, most_k, 30).round().astype(int).tolist()}))
+
+
+def fold_errors(data: Dataset, method: Method, ks: tuple[int, ...], fold: int) -> Floats:
+    """For each k, the root mean squared error on the rows that this fold holds out."""
+    held = np.random.default_rng(0).permutation(len(data.y)) % FOLDS == fold
+    problem, A, y = Standardised(data.A[~held], data.y[~held], method), data.A[held], data.y[held]
+    scale = np.abs(data.y).max() or 1.0
+    return scale * np.array([np.sqrt(np.mean(((y - problem.fit(k).predict(A)) / scale) ** 2)) for k in ks])
+
+
+def validation_curve(ks: Sequence[int], folds: Sequence[Floats]) -> tuple[pd.DataFrame, int]:
+    """The errors by k, and the least k whose error is within one standard error of the lowest."""
+    errors = np.array(folds)
+    scale = errors.max() or 1.0
+    mean, spread = errors.mean(axis=0), scale * (errors / scale).std(axis=0, ddof=1) / np.sqrt(len(folds))
+    bar = mean.min() + spread[mean.argmin()] + 1e-9 * mean.max()
+    return pd.DataFrame({"k": ks, "error": mean, "standard_error": spread}), ks[int(np.argmax(mean <= bar))]
+
+
+def fit_by_validation(data: Dataset, method: Method, most_k: int) -> tuple[Fit, pd.DataFrame]:
+    ks = candidate_ks(data, method, most_k)
+    curve, k = validation_curve(ks, [fold_errors(data, method, ks, fold) for fold in range(FOLDS)])
+    return fit_k(data, method, k), curve

@@ -1,0 +1,120 @@
+"""What a table's columns are: numbers, categories, or things to leave out."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from recovery_lab.errors import InputError
+from recovery_lab.files import cells
+from recovery_lab.files.table import Table
+from recovery_lab.wording import excerpt
+from solvers.recovery import Floats
+
+MOST_LEVELS = 100
+IDENTIFIER = re.compile(r"(?i:(.*[\W_])?(id|uuid|guid)|id[\W_].*)|.*[a-z](ID|Id)")
+COUNTER = re.compile(r"index|idx|#|no\.?|nr\.?|row([\W_]?(names?|number|num))?|obs|level_0|X", re.IGNORECASE)
+DATE = re.compile(r"(.*[\W_])?(date|datum|datetime|timestamp)([\W_].*)?", re.IGNORECASE)
+WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,:/-][^\d\s]{0,7})")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    values: Floats  # numbers, or each row's place in `levels`; NaN where missing
+    levels: tuple[str, ...] = ()
+    left_out: str = ""  # why it is no predictor
+
+
+def place(table: Table, row: int) -> str:
+    return f"line {table.lines[row]}" if table.lines else f"row {row}"
+
+
+def read_column(table: Table, j: int) -> Column:
+    name, values = table.names[j], table.numbers[:, j]
+    words = {i: text for i, text in table.texts.get(j, {}).items() if not cells.is_missing(text)}
+    count = int(np.count_nonzero(~np.isnan(values)))
+    if count and all(text.lower() == "none" for text in words.values()):
+        words = {}
+    if not count and not words:
+        return Column(name, values, left_out="it is empty")
+    if 2 * sum(map(cells.is_date, words.values())) > len(words) + count or _holds_dates(name, values):
+        return Column(name, values, left_out="it holds dates")
+    if IDENTIFIER.fullmatch(name) or (not words and _counts_rows(name, values)):
+        return Column(name, values, left_out="it is an identifier")
+    if not words:
+        return Column(name, values)
+    if 2 * sum(map(cells.is_complex, words.values())) > len(words):
+        raise InputError(cells.COMPLEX)
+    if (measures := _without_unit(words)) is not None and (count or len(set(words.values())) > 4):
+        values = values.copy()
+        values[list(words)] = measures
+        return Column(name, values)
+    if count > len(words) and (len(np.unique(values[~np.isnan(values)])) > 10 or 10 * len(words) < count):
+        row, text = next(iter(words.items()))
+        raise InputError(
+            f"The column {excerpt(name)} holds numbers, but {place(table, row)} has {excerpt(text)}. Make that cell a"
+            " number, or empty it to drop the row."
+        )
+    return _categories(
+        name, words | {i: f"{values[i]:.15g}" for i in np.flatnonzero(~np.isnan(values)).tolist()}, len(values)
+    )
+
+
+def _holds_dates(name: str, values: Floats) -> bool:
+    """Serial numbers, epochs or 20240131, in a column that is named as a date."""
+    return bool(DATE.fullmatch(name)) and not (values < 20_000).any()
+
+
+def may_be_dates(values: Floats) -> bool:
+    """Whole numbers between a spreadsheet's serial numbers for 1990 and 2040, which could as well be salaries."""
+    return not ((values < 32_874) | (values > 51_136) | (values % 1 > 0)).any()
+
+
+def _counts_rows(name: str, values: Floats) -> bool:
+    """A whole number that rises with each row, under a name for a row number. R calls that column X."""
+    if not COUNTER.fullmatch(name) or name == "x" or (values % 1 != 0).any():
+        return False
+    return (
+        bool(values[0] == 1 and (np.diff(values) == 1).all()) if name == "X" else len(np.unique(values)) == len(values)
+    )
+
+
+def _without_unit(words: dict[int, str]) -> list[float] | None:
+    """The numbers of cells such as "12.5 kg", if they all have the same unit."""
+    matches = [WITH_UNIT.fullmatch(text) for text in words.values()]
+    if None in matches or len({match[2] for match in matches if match}) > 1:
+        return None
+    written = [match[1] for match in matches if match]
+    point = cells.decimal_mark(written)[0] or "."
+    numbers = [cells.number(text, point) for text in written]
+    return None if None in numbers else [number for number in numbers if number is not None]
+
+
+def _categories(name: str, words: dict[int, str], rows: int) -> Column:
+    """Texts that differ only in case, width or a final full stop are one level, under their commonest spelling."""
+    spellings: dict[str, str] = {}
+    keys = {}
+    for text, _ in Counter(words.values()).most_common():
+        keys[text] = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+        spellings.setdefault(keys[text], text)
+    order = {key: i for i, key in enumerate(sorted(spellings))}
+    values = np.full(rows, np.nan)
+    values[list(words)] = [order[keys[text]] for text in words.values()]
+    if len(order) > MOST_LEVELS or len(order) > max(2, 0.6 * len(words)):
+        return Column(name, values, left_out=f"its {len(order):,} different texts make it an identifier")
+    return Column(name, values, tuple(spellings[key] for key in order))
+
+
+def numeric_column(table: Table, j: int) -> Floats:
+    """A column that must be numbers, whatever it is called."""
+    column = read_column(table, j)
+    words = [(i, text) for i, text in table.texts.get(j, {}).items() if not cells.is_missing(text)]
+    if words and (column.levels or column.left_out):
+        row, text = words[0]
+        raise InputError(
+            f"The column {excerpt(column.name)} must hold numbers, but {place(table, row)} has {excerpt(text)}."
+        )
+    return column.values

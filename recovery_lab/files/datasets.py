@@ -1,0 +1,174 @@
+"""A regression problem from a table with a target column, or from files of A and y."""
+
+import difflib
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from recovery_lab.errors import InputError
+from recovery_lab.files.arrays import NoSuchArray
+from recovery_lab.files.columns import Column, may_be_dates, numeric_column, place, read_column
+from recovery_lab.files.limits import check_shape
+from recovery_lab.files.reading import Source, blaming, read_table
+from recovery_lab.files.table import Table
+from recovery_lab.files.text import decode
+from recovery_lab.problems.dataset import Dataset
+from recovery_lab.wording import counted, excerpt, some
+from solvers.recovery import Floats
+
+
+def find_column(table: Table, wanted: str) -> int:
+    """By its exact name, or by the only name that differs from it just in case and spacing."""
+
+    def key(name: str) -> str:
+        return "".join(name.casefold().replace("_", " ").split())
+
+    if wanted in table.names:
+        return table.names.index(wanted)
+    if len(alike := [j for j, name in enumerate(table.names) if key(name) == key(wanted)]) == 1:
+        return alike[0]
+    if not table.has_header:
+        raise InputError(
+            f"It has no header, so its columns are called 0 to {len(table.names) - 1}. Choose one of those."
+        )
+    near = difflib.get_close_matches(wanted, table.names[:5000], 1)
+    hint = f"Did you mean {excerpt(near[0])}?" if near else f"Its columns are {some(map(excerpt, table.names), 12)}."
+    raise InputError(
+        " ".join([f"It has no column {excerpt(wanted)}.", hint, *(n for n in table.notes if "UTF-8" in n)])
+    )
+
+
+def from_table(table: Table, target: str, intercept: bool, name: str, ignore: Sequence[str] = ()) -> Dataset:
+    with blaming(name):
+        j, notes = find_column(table, target), list(table.notes)
+        y, columns = numeric_column(table, j), []
+        unwanted = {j, *(find_column(table, other) for other in ignore)}
+        for column in (read_column(table, other) for other in range(len(table.names)) if other not in unwanted):
+            mostly_empty = 2 * np.isnan(column.values).sum() > len(y)
+            if reason := column.left_out or ("most of its cells are empty" if mostly_empty else ""):
+                notes.append(f"Left out {excerpt(column.name)}: {reason}.")
+            else:
+                columns.append(column)
+                if may_be_dates(column.values):
+                    notes.append(
+                        f"{excerpt(column.name)} is used as numbers, but may be a spreadsheet's dates. If so, leave it"
+                        " out (--ignore, or Leave out on the page)."
+                    )
+        if not columns:
+            raise InputError(" ".join([f"No column is left to explain {excerpt(target)} with.", *notes]))
+        check_shape((len(y), sum(len(column.levels) or 1 for column in columns)))
+        keep = _complete_rows(table, np.column_stack([column.values for column in columns]), y, notes)
+        predictors: dict[str, Floats] = {}
+        for column in columns:
+            for label, values in _predictors(column, keep, intercept, notes):
+                while label in predictors or (column.levels and label in table.names):
+                    label += "′"
+                predictors[label] = values
+        return Dataset(
+            np.column_stack(list(predictors.values())), y[keep], tuple(predictors), table.names[j], tuple(notes)
+        )
+
+
+def _predictors(column: Column, keep: np.ndarray, intercept: bool, notes: list[str]) -> list[tuple[str, Floats]]:
+    values = column.values[keep]
+    if not column.levels:
+        return [(column.name, values)]
+    codes = np.unique(values).astype(int).tolist()
+    if intercept and len(codes) == 2:  # beside an intercept, either one says it all
+        codes = codes[1:]
+    labels = [f"{column.name}={column.levels[code]}" for code in codes]
+    notes.append(
+        f"The text column {excerpt(column.name)} became {counted(len(codes), 'indicator column')}: {some(labels)}."
+    )
+    return [(label, (values == code).astype(float)) for label, code in zip(labels, codes, strict=True)]
+
+
+def _complete_rows(table: Table, A: Floats, y: Floats, notes: list[str]) -> np.ndarray:
+    if (endless := np.flatnonzero(np.isinf(A).any(axis=1) | np.isinf(y))).size:
+        raise InputError(
+            f"There is an infinite value in {place(table, int(endless[0]))}. Correct it, or empty that cell."
+        )
+    keep = ~(np.isnan(A).any(axis=1) | np.isnan(y))
+    if not keep.any():
+        raise InputError("Every row has an empty cell. Fill them in, or remove the columns that have most of them.")
+    if not keep.all():
+        where = some(place(table, row) for row in np.flatnonzero(~keep).tolist())
+        notes.append(f"Dropped {counted(int((~keep).sum()), 'row')} with missing cells: {where}.")
+    return keep
+
+
+def _numbers(table: Table, notes: list[str]) -> tuple[Floats, list[str]]:
+    """All of a table as one array, less a column of labels for its rows."""
+    notes += table.notes
+    suspects = sorted({*table.texts, *([0] if table.has_header and len(table.names) > 1 else [])})
+    labels = [j for j in suspects if len(table.names) > 1 and read_column(table, j).left_out not in ("", "it is empty")]
+    for j in suspects:
+        if j in labels:
+            notes.append(f"Left out {excerpt(table.names[j])}, which labels the rows.")
+        else:
+            table.numbers[:, j] = numeric_column(table, j)
+    if not labels:
+        return table.numbers, table.names
+    return np.delete(table.numbers, labels, axis=1), [name for j, name in enumerate(table.names) if j not in labels]
+
+
+def _splits_at_decimal_commas(source: Source) -> bool:
+    """Whether lines such as 1,5 are one number each: they are unless a heading or a row index shows two columns."""
+    lines = [line.strip() for line in decode(source.data, source.encoding)[0].split("\n") if line.strip()]
+    wholes = [line.partition(",")[0] for line in lines if re.fullmatch(r"-?\d+,\d+([eE][+-]?\d+)?", line)]
+    indexed = any(wholes == [str(first + i) for i in range(len(lines))] for first in (0, 1))
+    return 2 * len(wholes) > len(lines) and not indexed and not re.search(r"^\D*,|,\D*$", lines[0])
+
+
+def read_vector(source: Source, role: str, notes: list[str], *, named_only: bool = False) -> Floats:
+    """A column or a row."""
+    with blaming(source.name):
+        one_column = source.kind == "text" and _splits_at_decimal_commas(source)
+    table = read_table(source, role, named_only=named_only, one_column=one_column)
+    with blaming(source.name):
+        values, _ = _numbers(table, notes)
+        if min(values.shape) != 1:
+            raise InputError(
+                f"{role} must be one column or one row, but it has {len(values)} rows and {values.shape[1]} columns."
+            )
+    return values.ravel()
+
+
+def from_arrays(matrix: Source, measurements: Source | None = None, truth: Source | None = None) -> Dataset:
+    """y, and the true x if it is known, may be in the same .npz or .mat file as A."""
+    table = read_table(matrix)
+    notes: list[str] = []
+    with blaming(matrix.name):
+        A, names = _numbers(table, notes)
+        bundled = matrix.kind in ("npz", "mat")
+    if measurements is None and not bundled:
+        raise InputError("y is missing. Give a file of measurements too, or one .npz or .mat file that holds A and y.")
+    y = read_vector(measurements or matrix, "y", notes, named_only=measurements is None)
+    if len(y) == len(A) + 1 and y[0] == 0 and measurements and measurements.kind == "text":
+        y = y[1:]
+        notes.append("y has one entry too many and begins with 0, which was taken for the heading that pandas writes.")
+    if len(y) != len(A) and len(y) == A.shape[1]:
+        notes.append(f"A was {len(A)} × {A.shape[1]} and y has {len(y)} entries, so A was transposed.")
+        A, names, table.lines = A.T, [str(j) for j in range(len(A))], []
+    if len(y) != len(A):
+        raise InputError(f"A is {len(A)} × {A.shape[1]}, but y has {len(y)} entries. It needs one for each row of A.")
+    with blaming(matrix.name if measurements is None else f"{matrix.name} and {measurements.name}"):
+        keep = _complete_rows(table, A, y, notes)
+
+    x = None
+    try:
+        if truth or bundled:
+            x = read_vector(truth or matrix, "x", notes, named_only=truth is None)
+    except NoSuchArray:
+        if truth:
+            raise
+    if x is not None and (len(x) != len(names) or not np.isfinite(x).all()):
+        problem = (
+            f"The true x must be {len(names)} finite numbers, one for each column of A, but it has {len(x)} entries."
+        )
+        if truth:
+            raise InputError(problem)
+        notes.append(f"{problem} It is ignored.")
+        x = None
+    return Dataset(A if keep.all() else A[keep], y[keep], tuple(names), "y", tuple(notes), x)

@@ -1,0 +1,73 @@
+"""The cells of a text file or a sheet, before it is known which are headers and which data."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from recovery_lab.errors import InputError
+from recovery_lab.files import cells
+from recovery_lab.files.limits import MOST_COLUMNS, MOST_ENTRIES, MOST_ROWS, MOST_TEXT_CELLS, check_shape
+from solvers.recovery import Floats
+
+HEAD = 60  # rows whose text is kept as written, since one of them may be the header
+
+
+@dataclass
+class Row:
+    line: int
+    numbers: Floats  # NaN where a cell is empty or text
+    texts: dict[int, str]  # the cells that are not numbers and not empty
+    written: Sequence[str] = ()
+
+    @property
+    def filled(self) -> int:
+        return len(self.texts) + int(np.count_nonzero(~np.isnan(self.numbers)))
+
+
+@dataclass
+class Grid:
+    rows: list[Row]  # none of them blank
+    notes: list[str] = field(default_factory=list)
+
+
+def gather(lines: Iterable[tuple[int, Sequence[str]]], point: str) -> Grid:
+    """Read numbered rows of cells. Only text is kept as text, so a large matrix takes little more than its floats."""
+    rows: list[Row] = []
+    entries = texts = 0
+    for line, written in lines:
+        if len(written) > MOST_COLUMNS or len(rows) >= MOST_ROWS:
+            raise InputError(f"The limit is {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns. Take a part, or use .npy.")
+        row = _read_row(line, written, point)
+        if row.texts or not np.isnan(row.numbers).all():
+            row.written = written if len(rows) < HEAD else ()
+            rows.append(row)
+            entries, texts = entries + len(written), texts + len(row.texts)
+        if entries > MOST_ENTRIES:
+            check_shape((len(rows), -(-entries // len(rows))))
+        if texts > MOST_TEXT_CELLS:
+            raise InputError(f"It has more than {MOST_TEXT_CELLS:,} cells of text. Leave out the text columns.")
+    return Grid(rows)
+
+
+def _read_row(line: int, written: Sequence[str], point: str) -> Row:
+    # Python's float is quick, but would take 1_000, and the point of 1.234 for a decimal mark.
+    plain = written if point == "." else [cell.replace(".", "_").replace(",", ".") for cell in written]
+    if "_" not in "".join(plain):
+        try:
+            numbers = np.array(plain, dtype=float)
+            return Row(line, numbers, dict.fromkeys(np.flatnonzero(np.isnan(numbers)).tolist(), "NaN"))
+        except ValueError:
+            pass
+    values, texts = [], {}
+    for j, (cell, quick) in enumerate(zip(written, plain, strict=True)):
+        try:
+            value = None if "_" in quick else float(quick)
+        except ValueError:
+            value = None
+        if value is None or value != value:
+            value, text = cells.interpret(cell, point)
+            if text:
+                texts[j] = text
+        values.append(value)
+    return Row(line, np.array(values, dtype=float), texts)
