@@ -36,7 +36,9 @@ PHASE = Page("pages/phase_transition.py", "Phase transition")
 BOUNDS = Page("pages/bounds.py", "Bounds")
 COST = Page("pages/cost.py", "Cost")
 PAPER = Page("pages/paper.py", "Paper")
-PAGES = (PLAYGROUND, PHASE, BOUNDS, COST, PAPER)
+REAL = Page("pages/real_signals.py", "Real signals")
+DATA = Page("pages/your_data.py", "Your data")
+PAGES = (PLAYGROUND, PHASE, BOUNDS, COST, PAPER, REAL, DATA)
 
 
 def link(

@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from recovery_lab.errors import InputError
 from recovery_lab.experiments.jobs import Bundle, Need, SweepJob
 from recovery_lab.experiments.pool import server_pool
 from recovery_lab.ui.frame import guarded
@@ -34,6 +35,11 @@ class Run(Bundle):
     @property
     def active(self) -> bool:
         return not self.settled
+
+    @property
+    def refused(self) -> bool:
+        """The settings are at fault, so running again would not help."""
+        return any(isinstance(job.error, InputError) for job in self.jobs)
 
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
         deadline = time.monotonic() + seconds
@@ -94,7 +100,7 @@ def buttons(run: Run, label: str = "Run") -> None:
     if run.active:
         st.button("Stop", key=f"stop_{run.slot}", icon=":material/stop:", on_click=run.set_mode, args=("stopped",),
                   help="Finished work is kept.")  # fmt: skip
-    elif not run.complete:
+    elif not run.complete and not run.refused:
         st.button(label, key=f"start_{run.slot}", icon=":material/play_arrow:", type="primary", on_click=_start,
                   args=(run,), help="Do the rest of the work. It can be stopped.")  # fmt: skip
 
@@ -112,10 +118,12 @@ def show(
     every: float = 0.7,
     more: Callable[[], None] | None = None,
     label: str = "Run",
+    ready: Callable[[], bool] | None = None,
 ) -> None:
     """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
-    `more` adds the page's own buttons to the toolbar."""
-    run.wait(FIRST_PAINT, lambda: all(job.done(min(n, 2)) for job, n in zip(run.jobs, run.asked, strict=True)))
+    `more` adds the page's own buttons to the toolbar. The first drawing waits a moment, until `ready`."""
+    first_units = [(job, min(amount, 2)) for job, amount in zip(run.jobs, run.asked, strict=True)]
+    run.wait(FIRST_PAINT, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
     polling = run.active
     toolbar = st.container(horizontal=True, vertical_alignment="center")
     with toolbar:
@@ -130,14 +138,15 @@ def show(
             st.rerun()  # the whole page, to end the timer and change the buttons
         with guarded():
             share, words = run.status()
-            if not run.complete:
+            if not run.complete and not run.refused:
                 gauge.progress(share, words)
             elif more:
                 gauge.caption(words)
             else:
                 gauge.empty()
             for error in filter(None, (job.error for job in run.jobs)):
-                st.error(literal(f"The work stopped: {error} Finished results are kept."), icon=":material/block:")
+                reason = error if isinstance(error, InputError) else f"The work stopped: {error} Its results are kept."
+                st.error(literal(reason), icon=":material/block:")
             draw()
 
     refresh()

@@ -5,10 +5,16 @@ from recovery_lab.experiments.overlays import FORMULAS
 from recovery_lab.paper.report import FULL, QUICK
 from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.problems import MATRICES, SIGNALS
+from recovery_lab.problems.real import BASES
 from recovery_lab.ui.controls import Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
 from recovery_lab.wording import short
 from solvers.registry import DEFAULT_SOLVERS, SOLVERS
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g} %"
+
 
 # fmt: off
 _HEADLESS = " (recovery-lab run takes more)"
@@ -90,7 +96,7 @@ any_m = Wider("any_m", m.label, m.default, "Beyond 16,384 nothing is simulated, 
               shown=short)
 probability = Number("probability", "Target success", 0.95, "The chance of exact recovery that you want.",
                      stops=(0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999), low=0.01, high=0.9999, whole=False,
-                     shown=lambda value: f"{100 * value:g} %")
+                     shown=_percent)
 theorem_n = Number("theorem_n", "n in the theorem", None, "Automatic is the least n that reaches the target.",
                    stops=[stop for stop in graded(32, 10**6) if stop > 64 or stop % 4 == 0], low=1, high=10**12,
                    nothing="auto")
@@ -128,4 +134,35 @@ lemma_eps = Number("lemma_eps", "ε", 0.5, "The allowed distance from k/n, as a 
                    stops=_HUNDREDTHS, low=0.001, high=0.999, whole=False)
 lemma_matrix = Choice("lemma_matrix", "Entries", "gaussian", "Of the columns and of u.",
                       {name: MATRICES[name] for name in ("gaussian", "bernoulli")})
+
+# Real signals
+source = Choice("source", "Signal", "ecg", "A real electrocardiogram, a real photograph, or a file of your own.",
+                {"ecg": "ECG", "photo": "Photo", "upload": "Yours"})
+basis = Choice("basis", "Basis", "wavelet", "Where the signal is taken to be sparse: cosines, or Daubechies' wavelets.",
+               BASES)
+share = Number("share", "Measurements, n/m", 0.4, "The random measurements taken, over the values measured.",
+               stops=[i / 100 for i in range(5, 101, 5)], low=0.01, high=1, whole=False, shown=_percent)
+signal_k = Number("signal_k", "k, terms in a block", 96, "The coefficients that a greedy solver may use in each block.",
+                  stops=graded(1, 512), low=1, high=1024)
+picture_k = Number("picture_k", signal_k.label, 16, signal_k.help + " A block is 16 × 16 pixels.",
+                   stops=graded(1, 128), low=1, high=256)
+
+# Your data
+shape = Choice("shape", "I have", "table", "One table with a target column, or a matrix A and measurements y.",
+               {"table": "A table", "arrays": "A and y"})
+intercept = Switch("intercept", "Intercept", True, "Fit a constant as well. It does not count towards k.")
+array_intercept = Switch("array_intercept", intercept.label, False, intercept.help)
+solver = Choice("solver", "Solver", "aols", solvers.help, solvers.options)
+rule = Choice("rule", "Number of columns", "given", "If you do not know k, let the data choose it.",
+              {"given": "I give k", "tolerance": "Until the residual is small", "cv": "By cross-validation"})
+data_k = Number("data_k", "k, columns", 4, "How many columns to choose.", stops=graded(1, 256), low=1, high=MOST_K)
+most_k = Number("most_k", "Largest k to try", 20, "The search goes no further, nor beyond what the data allow.",
+                stops=graded(1, 256), low=1, high=MOST_K)
+tolerance = Number("tolerance", "Residual tolerance", 0.3, "The share of ‖y‖, centred if need be, that may be left.",
+                   stops=sorted({*decades(-8, -1), 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8}), low=0, high=0.999,
+                   whole=False, shown=lambda value: f"{value:g}")
+decimal = Choice("decimal", "Decimal mark", "auto", "Needed only if no number in the file settles it.",
+                 {"auto": "Detect", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
+encoding = Text("encoding", "Encoding", "", "Such as cp1251 or shift_jis, if names look garbled.", longest=40)
+sheet = Text("sheet", "Sheet", "", "The name of the workbook's sheet to read.", longest=100)
 # fmt: on

@@ -1,0 +1,9 @@
+"""A sparse fit to the user's own table or matrix."""
+
+from recovery_lab.ui import frame
+from recovery_lab.ui.views import data, data_input
+
+with frame.page(frame.DATA):
+    dataset, intercept = data_input.dataset()
+    data.results(dataset, *data.controls(dataset, intercept))
+    data_input.preview(dataset)

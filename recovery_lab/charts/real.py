@@ -1,0 +1,76 @@
+"""A real signal rebuilt, and how sparse it is."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from recovery_lab.charts import theme
+from recovery_lab.charts.theme import DECORATION, GREY, WRONG, tinted
+from solvers.recovery import Floats
+
+MOST_SAMPLES = 4096  # drawn of a long signal
+ERROR_GAIN = 4
+
+
+class Rebuilt(NamedTuple):
+    title: str
+    colour: str
+    values: Floats
+    quality: float  # dB
+
+
+def signals(original: Floats, estimates: Sequence[Rebuilt]) -> go.Figure:
+    """A panel for each estimate, over the original, with its error around zero."""
+    original, share = original[:MOST_SAMPLES], 1 / len(estimates)
+    t, traces, notes = np.arange(len(original)), [], []
+    layout: dict[str, Any] = {}
+    for i, estimate in enumerate(estimates):
+        suffix, values = str(i + 1) if i else "", estimate.values[:MOST_SAMPLES]
+        panel: dict[str, Any] = {"yaxis": f"y{suffix}", "hoverinfo": "x+y+name"}
+        traces += [
+            theme.line("original", t, original, {"color": theme.faded(GREY, 0.45), "width": 4}, **panel)
+            | ({"meta": DECORATION} if i else {}),
+            theme.line(f"{estimate.title}, error", t, values - original, {"color": WRONG, "width": 1}, **panel),
+            theme.line(estimate.title, t, values, {"color": estimate.colour, "width": 1.5}, **panel),
+        ]
+        domain = [max(0.0, 1 - (i + 1) * share), 1 - (i + 0.18) * share]
+        layout[f"yaxis{suffix}"] = theme.axis(
+            "value", domain=domain, nticks=3, showgrid=False, matches="y" if i else None
+        )
+        notes.append(
+            theme.caption(
+                f"{tinted(f'<b>{estimate.title}</b>', estimate.colour)}  {estimate.quality:.1f} dB", 0, domain[1]
+            )
+        )
+    notes.append(theme.caption(f"{tinted('▬ original', GREY)}   {tinted('— error', WRONG)}", 1, 1, xanchor="right"))
+    xaxis = theme.axis("sample", anchor=f"y{len(estimates)}" if len(estimates) > 1 else "y", showgrid=False)
+    return theme.figure(
+        traces, height=80 + 115 * len(estimates), xaxis=xaxis, annotations=notes, showlegend=False, **layout
+    )
+
+
+def beside(left: Floats, right: Floats) -> Floats:
+    return np.hstack([left, np.ones((len(left), 3)), right])
+
+
+def with_error(original: Floats, estimate: Floats) -> Floats:
+    """The picture, and next to it its error: black for none."""
+    return beside(estimate, ERROR_GAIN * np.abs(estimate - original))
+
+
+def sorted_coefficients(coefficients: Floats, k: int) -> go.Figure:
+    sizes = -np.sort(-np.abs(coefficients / np.abs(coefficients).max()), axis=1)
+    mean = np.sqrt(np.mean(sizes**2, axis=0))
+    trace = theme.line(
+        "coefficients", np.arange(1, len(mean) + 1), np.maximum(mean / mean[0], 1e-7), {"color": "#1F77D0"}
+    )
+    return theme.figure(
+        [trace],
+        height=320,
+        xaxis=theme.axis("rank within a block"),
+        yaxis=theme.axis("size, over the largest (RMS of blocks)", log=True, dtick=1),
+        shapes=[theme.rule(x=k)],
+        annotations=[theme.caption(f" k = {k}", k, 0.9, xref="x")],
+    )

@@ -1,0 +1,74 @@
+"""The Your data page's sidebar for files, and its preview of what was read."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from recovery_lab.files.datasets import from_arrays, from_table
+from recovery_lab.files.reading import Source, read_table
+from recovery_lab.problems.dataset import EXAMPLE_RULE, Dataset, example_table
+from recovery_lab.ui import exhibits, settings, text, uploads
+from recovery_lab.wording import counted
+
+PRIVATE = " It stays in this tab: nobody else sees it, and it is not part of a link."
+PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 12
+
+
+def _example() -> bytes:
+    return example_table().to_csv(index=False).encode()
+
+
+def dataset() -> tuple[Dataset, bool]:
+    """The data, and whether to fit an intercept."""
+    with st.sidebar:
+        as_table = settings.shape.control(buttons=True, width="stretch") == "table"
+        if as_table:
+            files = [uploads.upload("Table", "table", "CSV, TSV, text or .xlsx, with a row for each case." + PRIVATE)]
+        else:
+            files = [
+                uploads.upload(
+                    "Matrix A", "matrix_file", "Text, .npy, or an .npz or .mat that may hold y and x too." + PRIVATE
+                ),
+                uploads.upload("Measurements y", "y_file", "One column or one row, with an entry for each row of A."),
+                uploads.upload("True x, if known", "x_file", "To see which of its non-zeros are found."),
+            ]
+        choosing = st.container()
+        if any(files):
+            with st.expander("If a file is misread"):
+                decimal = {"point": ".", "comma": ","}.get(settings.decimal.control())
+                encoding, sheet = settings.encoding.control().strip() or None, settings.sheet.control() or None
+            files = [file and replace(file, decimal=decimal, encoding=encoding, sheet=sheet) for file in files]
+        else:
+            exhibits.download("Example table", "example.csv", _example)
+    first = files[0]
+    with choosing:
+        intercept = (settings.intercept if as_table or not first else settings.array_intercept).control()
+    if first and not as_table:
+        return uploads.private("dataset", tuple(files), lambda: from_arrays(first, *files[1:])), intercept
+    if not first:
+        st.caption(f"Until you upload {'a table' if as_table else 'A'}, this is a simulated example: {EXAMPLE_RULE}.")
+    source = first or Source("example.csv", uploads.private("example", None, _example))
+    table = uploads.private("table", source, lambda: read_table(source))
+    numeric = [name for name, column in zip(table.names, table.numbers.T, strict=True) if not np.isnan(column).all()]
+    with choosing:
+        options = numeric or table.names
+        target = st.selectbox("Target column", options, len(options) - 1, help="The column to explain with the others.")
+        others = [name for name in table.names if name != target]
+        ignore = st.multiselect("Leave out", others, help="Columns that must not be chosen.", placeholder="Nothing")
+    key = source, target, intercept, tuple(ignore)
+    return uploads.private("dataset", key, lambda: from_table(table, target, intercept, source.name, ignore)), intercept
+
+
+def preview(data: Dataset) -> None:
+    st.subheader("What was read", anchor=False)
+    shown = data.names[:PREVIEW_COLUMNS]
+    st.markdown(
+        f"{counted(len(data.y), 'row')} and {counted(len(data.names), 'column')} to choose from. Here is the top left"
+        " corner, after the target."
+    )
+    values = np.column_stack([data.y[:PREVIEW_ROWS], data.A[:PREVIEW_ROWS, :PREVIEW_COLUMNS]])
+    target = data.target + " (target)" * (data.target in shown)
+    st.dataframe(pd.DataFrame(values, columns=[target, *shown]), hide_index=True, alt="The first rows that were read")
+    text.notes([*data.notes[:30], f"And {len(data.notes) - 30} more such notes." * (len(data.notes) > 30)])

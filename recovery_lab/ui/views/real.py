@@ -1,0 +1,160 @@
+"""The Real signals page."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from recovery_lab.charts import real as charts
+from recovery_lab.charts.real import Rebuilt
+from recovery_lab.charts.theme import THEORY
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.cases import Options
+from recovery_lab.experiments.design import holds_gil
+from recovery_lab.experiments.jobs import Tasks, all_of
+from recovery_lab.experiments.rebuilding import Sensing
+from recovery_lab.files.signals import png, read_recording
+from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.problems.real import shipped
+from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.ui import exhibits, live, settings, sidebar, text, uploads
+from recovery_lab.wording import counted, listing
+from solvers.registry import SOLVERS
+
+CEILING = "Best k terms"
+
+
+def controls() -> tuple[Sensing, tuple[str, ...], Options]:
+    with st.sidebar:
+        source = settings.source.control(buttons=True, width="stretch")
+        help = "A picture, or one column of numbers as text, .xlsx, .npy or .mat. Nobody else sees it."
+        file = uploads.upload("Signal or picture", "recording", help, 50 * 2**20) if source == "upload" else None
+    if source != "upload":
+        recording = shipped(source)
+    elif file:
+        recording = uploads.private("recording", file, lambda: read_recording(file))
+    else:
+        st.info("Upload a signal or a picture in the sidebar. Until then, here is the electrocardiogram.")
+        recording = shipped("ecg")
+    with st.sidebar:
+        basis, share = settings.basis.control(buttons=True, width="stretch"), settings.share.control()
+        k = (settings.picture_k if recording.values.ndim == 2 else settings.signal_k).control()
+        snr_db, solvers = settings.snr_db.control(), settings.solvers.control()
+        L = sidebar.option(solvers, settings.L)
+        with st.expander("More settings"):
+            seed, engine = sidebar.seed(), settings.sweep_engine.control()
+    sidebar.require_solvers(solvers)
+    sensing = Sensing(recording, basis, share, k, snr_db, seed)
+    if reason := why_impossible(sensing.n, sensing.m, k, "gaussian", L if sidebar.takes(solvers, "L") else None):
+        raise InputError(f"Each block has m = {sensing.m} values, and n is the measured share of that. {reason}")
+    return sensing, solvers, Options(L, engine=engine)
+
+
+def results(sensing: Sensing, solvers: tuple[str, ...], options: Options) -> None:
+    """A job for each solver, so the quick ones appear without the others."""
+    own = settings.source.value == "upload"
+    work = [Tasks(tuple(sensing.tasks(name, options)), holds_gil(name, options.engine), own) for name in solvers]
+    run = live.attach("real", *map(all_of, work), automatic=10, preview=0)
+    ceiling = sensing.best_k_term()
+    best = Rebuilt(CEILING, THEORY, ceiling, sensing.quality(ceiling))
+    measure = "PSNR" if ceiling.ndim == 2 else "SNR"
+
+    def draw() -> None:
+        wholes = {name: sensing.assemble(run.results(i)) for i, name in enumerate(solvers)}
+        done = [
+            Rebuilt(SOLVERS[name].title(options.L), SOLVERS[name].colour, values, sensing.quality(values))
+            for name, values in wholes.items()
+            if values is not None
+        ]
+        sentence = _sentence(sensing, done, best, measure)
+        st.markdown(text.literal(sentence))
+        if ceiling.ndim == 2:
+            _pictures(sensing, best, done)
+        else:
+            figure = charts.signals(sensing.recording.values, [best, *done])
+            exhibits.chart(
+                "Reconstructions", figure, sentence, say=False, data=lambda: _samples(sensing, [best, *done])
+            )
+        scores = pd.DataFrame(
+            [(one.title, one.quality) for one in (best, *done)], columns=["estimate", f"{measure} (dB)"]
+        )
+        exhibits.offer("Scores", "scores.csv", lambda: to_csv(scores))
+        handed = sum(part.fallbacks for i in range(len(solvers)) for part in run.results(i))
+        convex = [SOLVERS[name].label for name in solvers if SOLVERS[name].convex]
+        engine = (
+            f"the certified path, which handed {counted(handed, 'block')} to cvxpy"
+            if options.engine == "path"
+            else "cvxpy"
+        )
+        text.notes(
+            [
+                sensing.recording.about,
+                f"It is cut into {counted(len(sensing.recording.blocks()), 'block')} of m = {sensing.m} values, each"
+                f" measured n = {sensing.n} times by the same Gaussian matrix.",
+                f"{CEILING} keeps each block's k largest true coefficients: no solver that is told k can beat it.",
+                f"Not held to k terms, and so able to beat it: {listing(convex)}, by {engine}." if convex else "",
+                f"The first {charts.MOST_SAMPLES:,} samples are drawn." * (len(ceiling) > charts.MOST_SAMPLES),
+            ]
+        )
+
+    live.show(
+        run,
+        draw,
+        every=0.5,
+        ready=lambda: all(run.jobs[i].done(run.asked[i]) for i, n in enumerate(solvers) if SOLVERS[n].score),
+    )
+    _sparsity(sensing)
+
+
+def _sentence(sensing: Sensing, done: list[Rebuilt], best: Rebuilt, measure: str) -> str:
+    top = max(done, key=lambda one: one.quality, default=None)
+    rebuilt = (
+        f"{top.title} does best, with {'a PSNR' if measure == 'PSNR' else 'an SNR'} of {top.quality:.1f} dB"
+        if top
+        else "nothing is rebuilt yet"
+    )
+    return (
+        f"From {100 * sensing.share:.0f}\u00a0% as many measurements as values, {rebuilt}."
+        f" The best {sensing.k} terms give {best.quality:.1f} dB."
+    )
+
+
+def _samples(sensing: Sensing, estimates: list[Rebuilt]) -> pd.DataFrame:
+    return pd.DataFrame({"original": sensing.recording.values} | {one.title: one.values for one in estimates})
+
+
+def _pictures(sensing: Sensing, best: Rebuilt, done: list[Rebuilt]) -> None:
+    original = sensing.recording.values
+    cards = [
+        (
+            f"**Original**, and its **best {sensing.k} terms** a block: {best.quality:.1f} dB",
+            charts.beside(original, best.values),
+        )
+    ]
+    for one in done:
+        cards.append(
+            (
+                f"**{one.title}**: {one.quality:.1f} dB, and its error × {charts.ERROR_GAIN}",
+                charts.with_error(original, one.values),
+            )
+        )
+    for one in (best, *done):
+        exhibits.offer(one.title, f"{exhibits.slug(one.title)}.png", partial(png, one.values))
+    with st.grid(min_column_width=320):
+        for words, picture in cards:
+            with st.container(gap="xxsmall"):
+                st.markdown(words)
+                st.image(png(picture), width="stretch", output_format="PNG", alt=words.replace("*", ""))
+
+
+def _sparsity(sensing: Sensing) -> None:
+    st.subheader("Only nearly sparse", anchor=False)
+    coefficients = sensing.coefficients()
+    energy = -np.sort(-((coefficients / np.abs(coefficients).max()) ** 2), axis=1)
+    rest = energy[:, sensing.k :].sum() / energy.sum()
+    sentence = (
+        f"The largest {sensing.k} of each block's {sensing.m} coefficients hold all but {100 * rest:.2g}\u00a0% of the"
+        f" energy.{' The rest are small but not zero, and act on a solver like noise.' * bool(rest > 1e-20)}"
+    )
+    exhibits.chart("Sorted coefficients", charts.sorted_coefficients(coefficients, sensing.k), sentence)

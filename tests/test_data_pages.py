@@ -1,0 +1,110 @@
+import io
+import re
+
+import numpy as np
+import pytest
+import pywt
+import scipy.fft
+from numpy.testing import assert_allclose
+from PIL import Image
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.cases import Options
+from recovery_lab.experiments.pool import server_pool
+from recovery_lab.experiments.rebuilding import Sensing, rebuild
+from recovery_lab.files.reading import Source
+from recovery_lab.files.signals import png, read_recording
+from recovery_lab.problems.dataset import example_table
+from recovery_lab.problems.real import Recording, basis, shipped
+from tests.helpers import finished, open_page, said, table_of, trace_names, words
+
+RNG = np.random.default_rng(0)
+
+
+def uploaded(app, index, name, content):
+    return finished(app.file_uploader[index].set_value((name, content, "application/octet-stream")).run())
+
+
+def test_the_bases_are_the_libraries_transforms():
+    block, signal = RNG.random((16, 16)), RNG.random(256)
+    assert_allclose(block.ravel() @ basis("dct", (16, 16)), scipy.fft.dctn(block, norm="ortho").ravel(), atol=1e-12)
+    finest = np.concatenate(pywt.wavedec(signal, "db4", "periodization", 5)[1:])
+    assert_allclose((signal @ basis("wavelet", (256,)))[8:], finest, atol=1e-12)
+    for shape in ((16, 16), (256,)):
+        assert_allclose(basis("wavelet", shape).T @ basis("wavelet", shape), np.eye(256), atol=1e-10)
+
+
+@pytest.mark.parametrize("shape", [(1500,), (20,), (37, 50)])
+def test_blocks_go_back_together(shape):
+    recording = Recording(RNG.random(shape), "")
+    assert_allclose(recording.assemble(recording.blocks()), recording.values)
+
+
+@pytest.mark.parametrize("name", ["ecg", "photo"])
+def test_more_measurements_approach_the_ceiling_and_never_pass_it(name):
+    def quality(share):
+        sensing = Sensing(shipped(name), "wavelet", share, 24, None, 0)
+        parts = [task.function(*task.arguments) for task in sensing.tasks("gols", Options())]
+        return sensing.quality(sensing.assemble(parts)), sensing.quality(sensing.best_k_term())
+
+    (few, ceiling), (many, _) = quality(0.15), quality(1)
+    assert few < many < ceiling < many + 4
+
+
+def test_a_blocks_noise_does_not_depend_on_how_the_work_is_cut():
+    sensing = Sensing(shipped("photo"), "dct", 0.4, 8, 20, 0)
+    whole, part = (rebuild(sensing, "omp", Options(), span).blocks for span in (range(6), range(4, 6)))
+    assert_allclose(whole[4:], part, atol=1e-12)
+
+
+def test_pictures_are_read_as_grey_and_bad_ones_refused():
+    file = io.BytesIO()
+    Image.new("RGBA", (1024, 600), (0, 0, 0, 0)).save(file, "PNG")
+    recording = read_recording(Source("clear.png", file.getvalue()))
+    assert (recording.values.shape, recording.values.min()) == ((300, 512), 1)
+    for name, content, cause in (("a.png", b"text", "not a picture"), ("a.csv", b"1\n2\n", "at least 16")):
+        with pytest.raises(InputError, match=cause):
+            read_recording(Source(name, content))
+
+
+def test_the_real_signals_page():
+    app = finished(open_page("pages/real_signals.py", solvers="omp,bp,htp"))
+    assert {"Best k terms", "OMP", "ℓ1, error", "HTP"} <= set(trace_names(app))
+    assert float(re.search(r"an SNR of ([\d.]+) dB", said(app))[1]) > 20
+    app = finished(open_page("pages/real_signals.py", source="photo", solvers="aols"))
+    assert "Lav Varshney" in said(app)
+    app = uploaded(
+        open_page("pages/real_signals.py", source="upload", solvers="aols"), 0, "me.png", png(RNG.random((20, 40)))
+    )
+    assert "6 blocks" in said(app)
+    assert "exceeds n" in words(open_page("pages/real_signals.py", share=0.05).error)
+
+
+@pytest.mark.parametrize("rule", ["given", "cv", "tolerance"])
+def test_the_example_gives_back_its_rule(rule):
+    app = finished(open_page("pages/your_data.py", rule=rule))
+    found = table_of(app).set_index("Column")["Coefficient"].astype(float)
+    rows = example_table().dropna()
+    true = rows[["rain", "sunshine", "slugs"]].assign(**{"soil=loam": rows["soil"] == "loam", "(intercept)": 1})
+    expected = np.linalg.lstsq(true.to_numpy(float), rows["yield"])[0]
+    assert found.to_dict() == pytest.approx(dict(zip(true, expected, strict=True)), rel=1e-5)
+    assert all(phrase in said(app) for phrase in ("Dropped 2 rows", "Left out “sown”", "coherence is"))
+
+
+def test_an_upload_stays_in_its_own_session():
+    rows = "\n".join(f"{a},{b},{2 * a}" for a, b in RNG.random((20, 2)))
+    mine = uploaded(open_page("pages/your_data.py", data_k=1), 0, "mine.csv", f"secret,other,y\n{rows}".encode())
+    assert "chose “secret”" in said(mine)
+    assert "secret" not in said(finished(open_page("pages/your_data.py", data_k=1)))
+    assert not any(getattr(work, "private", False) for work in server_pool()._jobs)
+    assert "the most is 2" in words(finished(mine.select_slider(key="data_k_select_slider").set_value(9).run()).error)
+    assert "bad.csv: It is empty" in words(uploaded(mine, 0, "bad.csv", b"\n").error)
+
+
+def test_a_matrix_and_its_truth_in_one_file():
+    A, x, file = RNG.standard_normal((30, 50)), np.zeros(50), io.BytesIO()
+    x[[3, 9]] = 2, -1
+    np.savez(file, A=A, y=A @ x, x=x)
+    app = uploaded(open_page("pages/your_data.py", shape="arrays", data_k=2, solver="bp"), 0, "p.npz", file.getvalue())
+    assert "found 2 of 2 true non-zeros" in said(app)
+    assert table_of(app)["Coefficient"].tolist() == ["2", "-1"]
