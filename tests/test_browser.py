@@ -3,7 +3,9 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -92,3 +94,124 @@ def test_quick_changes_to_several_sliders_all_count(page):
     settle(page)
     page.reload()
     expect(page.get_by_text("12 non-zeros among 256 entries, from 42 measurements")).to_be_visible()
+
+
+def click_point(page, point):
+    """Plotly listens on a layer above its points, and needs to see the pointer arrive."""
+    point.evaluate("point => point.scrollIntoView({block: 'center'})")
+    settle(page)
+    box = point.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    page.wait_for_timeout(300)
+    page.mouse.down()
+    page.mouse.up()
+
+
+@pytest.mark.parametrize(
+    ("opens", "verdict"), [("failing", "OMP does not recover x"), ("succeeding", "OMP recovers x")]
+)
+def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
+    visit(page, f"/phase_transition?solvers=omp&n_values=20,36,90&trials=30&signal=decaying&snr_db=45.5&opens={opens}")
+    click_point(page, page.locator(".cartesianlayer .point").nth(1))
+    expect(page.get_by_text(re.compile(f"from 36 measurements.*: {verdict}")).first).to_be_visible()
+    expect(page).to_have_url(re.compile("signal=decaying.*snr_db=45.5.*trial="))
+    page.go_back()
+    settle(page)
+    expect(page.get_by_role("heading", name="Phase transition")).to_be_visible()
+
+
+def test_a_click_on_a_map_opens_its_cell(page):
+    visit(page, "/phase_transition?view=map&solvers=gols&L=3&n_values=20,40&k_values=4,16&trials=10")
+    click_point(page, page.locator(".js-plotly-plot").last.locator(".cartesianlayer .point").nth(1))
+    expect(
+        page.get_by_text(re.compile(r"16 non-zeros .* from 20 measurements.*GOLS \(L = 3\) does not")).first
+    ).to_be_visible()
+
+
+def test_playing_needs_no_server(page):
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    visit(page, "/?show=steps&step=5")
+    before = len(sent)
+    page.locator(".updatemenu-button").first.click()
+    expect(page.locator(".js-plotly-plot")).to_contain_text("prunes 4 columns")
+    assert len(sent) == before
+
+
+def test_taking_things_away(page, tmp_path):
+    visit(page, "/?k=7")
+    assert b"<svg" in downloaded(page, page.get_by_role("button", name="Download plot").first)
+    page.get_by_role("button", name="Take it away").click()
+    menu = page.get_by_test_id("stPopoverBody")
+    expect(menu).to_contain_text("make_problem(n=40, m=256, k=7")
+    link = menu.locator("code").first.inner_text()
+    assert all(part in link for part in ("n=40", "k=7", "seed=1", "solvers=ols,aols"))
+    assert np.load(io.BytesIO(downloaded(page, menu.get_by_role("button", name="Problem (.npz)").first)))["k"] == 7
+    marks = pd.read_csv(io.BytesIO(downloaded(page, menu.get_by_role("button", name="CSV").first)))
+    assert len(marks.query("solver == 'OMP' and kind in ('found', 'missed')")) == 7
+    (tmp_path / "chart.html").write_bytes(downloaded(page, menu.get_by_role("button", name="HTML").first))
+    menu.get_by_text("PNG").click()
+    settle(page)
+    page.keyboard.press("Escape")
+    assert downloaded(page, page.get_by_role("button", name="Download plot").first).startswith(b"\x89PNG")
+    page.goto((tmp_path / "chart.html").as_uri())
+    expect(page.locator(".js-plotly-plot")).to_contain_text("of 7 found")
+    visit(page, link)
+    expect(page.get_by_text("7 non-zeros among 256").first).to_be_visible()
+
+
+def test_column_names_stay_text(page):
+    names = ["**a** <b>x</b>", "$x^2$ :red[r]", "![i](http://a.b)", ":smile: a -> b", "www.a.b a@b.cd"]
+    table = pd.DataFrame(np.random.default_rng(0).random((30, 5)), columns=names)
+    content = table.assign(y=table.sum(axis=1)).to_csv(index=False).encode()
+    visit(page, "/your_data?data_k=5")
+    page.locator("input[type=file]").set_input_files({"name": "t.csv", "mimeType": "text/csv", "buffer": content})
+    expect(page.get_by_text("100.0")).to_be_visible()
+    settle(page)
+    for place in (page.get_by_test_id("stTable"), page.locator(".js-plotly-plot").first):
+        assert all(name in place.text_content().replace("\u2060", "") for name in names)
+    expect(page.get_by_test_id("stMain").locator("img, a[href*='a.b'], a[href*='mailto'], .katex")).to_have_count(0)
+    page.get_by_role("link", name="Cost").click()
+    settle(page)
+    page.get_by_role("link", name="Your data").click()
+    expect(page.get_by_role("button", name="Forget t.csv")).to_be_visible()
+
+
+def test_a_closed_tab_stops_its_work(browser, server):
+    process, tab = psutil.Process(server.pid), browser.new_page()
+    tab.goto(f"{server.url}/phase_transition?auto=off&trials=40000&seed=6")
+    tab.get_by_role("button", name="Run", exact=True).click()
+    expect(tab.get_by_text(re.compile(r"[1-9]\d+ of 40,000 trials"))).to_be_visible()
+    tab.close()
+    assert any(process.cpu_percent(0.5) < 5 for _ in range(20))
+
+
+def test_the_keyboard_reaches_the_controls_and_the_pages(page):
+    visit(page, "/?solvers=aols")
+    for _ in range(80):
+        page.keyboard.press("Tab")
+        focused = page.evaluate("document.activeElement.getAttribute('aria-label') ?? document.activeElement.innerText")
+        if focused == "k, non-zeros":
+            page.keyboard.press("ArrowRight")
+            settle(page)
+        if focused.strip() == "Cost":
+            break
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("At k = 11, OLS does")).to_be_visible()
+
+
+@pytest.mark.parametrize("look", ["light", "dark", "phone"])
+@pytest.mark.parametrize(
+    "address",
+    ["?show=result", "?show=steps", "?show=geometry", "?show=path", "lessons", "phase_transition?trials=20",
+     "bounds?trials=20", "cost", "paper?figure=2", "real_signals?source=photo", "real_signals", "your_data"],
+)  # fmt: skip
+def test_the_first_screen_shows_a_result(page, address, look):
+    page.emulate_media(color_scheme="dark" if look == "dark" else "light")
+    if look == "phone":
+        page.set_viewport_size({"width": 390, "height": 844})
+    visit(page, f"/{address}")
+    main = page.get_by_test_id("stMain")
+    expect(main.locator(".js-plotly-plot, img").first).to_be_in_viewport(ratio=0.4)
+    expect(main.get_by_test_id("stAlertContentError")).to_have_count(0)
+    assert main.evaluate("element => element.scrollWidth <= element.clientWidth")

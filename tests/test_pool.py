@@ -79,6 +79,17 @@ def test_a_failure_stops_only_its_own_job(pool, call, error):
     assert sound.results() == [2]
 
 
+def test_long_solves_leave_a_process_free():
+    pool = pools.Pool(threads=0, processes=2)
+    long = pool.job(Tasks((Task(time.sleep, (600,), 600),) * 2, isolated=True))
+    pool.request(long, "someone", 2)
+    quick = run(pool, *[(abs, -i) for i in range(5)], isolated=True)
+    until(lambda: quick.done(5))
+    assert long.take() is not None  # its second task is still waiting
+    long.release("someone")
+    pool.close()
+
+
 def test_old_results_make_way(pool, monkeypatch):
     monkeypatch.setattr(pools, "MOST_BYTES", 2500)
     first = run(pool, (bytes, 3000))

@@ -33,12 +33,14 @@ def ranking(answers: Sequence[Answer]) -> go.Figure:
                 trace
                 | {"mode": "markers+text", "text": [f"   {n:,.0f}" for n in value], "textposition": "middle right"}
                 | {"error_x": errors | {"color": GREY, "thickness": 1, "width": 0}, "hoverinfo": "x+name"}
+                | {"cliponaxis": False}
             )
     ns = [answer.n.value for answer in known] or [1]
     names = [answer.name + " ★" * answer.papers for answer in known]
     return theme.figure(
         traces,
         height=130 + 26 * len(known),
+        margin={"l": 8, "r": 44, "t": 28, "b": 8},
         xaxis=theme.log_axis(
             f"{AXES['n']} (logarithmic)", [min(ns) / 2, 2 * max(ns)], range=np.log10([min(ns) / 1.4, 2.2 * max(ns)])
         ),

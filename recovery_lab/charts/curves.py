@@ -21,7 +21,7 @@ def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:
     """Bands, then lines. Each point's `customdata` is its row in the table."""
     groups = dict(by_series(table[table["trials"] > 0], axis))
     variants, floor = theme.variants(list(groups)), NMSE_FLOOR if metric == "nmse" else 0
-    bands, lines = [], []
+    bands, lines, opacity = [], [], round(min(0.16, 0.45 / max(len(groups), 1)), 3)  # bands overlap, and add up
     for series, rows in groups.items():
         if axis == "L" and rows["L"].isna().all():  # it takes no L: a level line
             Ls = table["L"].dropna().unique()
@@ -30,7 +30,9 @@ def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:
         low, high = (np.maximum(rows[f"{metric}_{end}"].to_numpy(), floor) for end in ("low", "high"))
         shown = ".3g" if metric == "nmse" else ".1%"
         hover = f"{AXES[axis]} = %{{x}}<br>{METRICS[metric]} %{{y:{shown}}}<extra>{series.title}</extra>"
-        bands.append(theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, legendgroup=series.title))
+        bands.append(
+            theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, opacity, legendgroup=series.title)
+        )
         options = {"legendgroup": series.title, "customdata": rows.index.tolist(), "hovertemplate": hover}
         lines.append(theme.solver_line(series, x, y, variants[series], **options))
     return bands + lines
@@ -52,7 +54,11 @@ def formula_name(key: str, noisy: bool) -> str:
 
 
 def phase_curves(
-    phase: Phase, table: pd.DataFrame, theory: Sequence[list[Point]], gap: tuple[float, float, float] | None = None
+    phase: Phase,
+    table: pd.DataFrame,
+    theory: Sequence[list[Point]],
+    gap: tuple[float, float, float] | None = None,
+    height: int = 430,
 ) -> go.Figure:
     """`gap` is a level, and the n at which a measured curve and the theorem reach it."""
     assert phase.axis
@@ -70,15 +76,15 @@ def phase_curves(
     layout = axes(phase.axis, phase.metric, traces)
     if gap:
         layout["annotations"] = _gap_arrow(*gap, log=layout["xaxis"].get("type") == "log")
-    return theme.figure(traces, showlegend=True, **layout)
+    return theme.figure(traces, height=height, showlegend=True, **layout)
 
 
 def _gap_arrow(level: float, measured: float, promised: float, log: bool) -> list[dict[str, Any]]:
     left, right = (math.log10(n) if log else n for n in (measured, promised))
     arrow = {"arrowside": "end+start", "arrowhead": 2, "startarrowhead": 2, "arrowwidth": 1.5, "arrowcolor": THEORY}
-    label = f"<b>× {promised / measured:,.0f}</b><br>n = {measured:,.0f} measured<br>n = {promised:,.0f} guaranteed"
+    label = f"<b>× {promised / measured:,.0f}</b>"
     return [
         {"text": "", "x": right, "y": level, "ax": left, "ay": level, "axref": "x", "ayref": "y", **arrow},
         {"text": label, "x": right, "y": level, "xanchor": "right", "yanchor": "top", "showarrow": False}
-        | {"font": {"color": THEORY, "size": 14}, "xshift": -30, "yshift": -4, "align": "right"},
+        | {"font": {"color": THEORY, "size": 22}, "xshift": -30, "yshift": -4, "align": "right"},
     ]

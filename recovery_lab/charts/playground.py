@@ -29,8 +29,12 @@ MARKS = {  # symbol, colour (None: the solver's) and size
 }
 
 
+def _colour(outcome: Outcome) -> str:
+    return SOLVERS[outcome.solver].colour if outcome.solver else theme.THEORY
+
+
 def _labels(x: float, y: Sequence[float], text: Sequence[str], position: str = "middle right") -> Trace:
-    quiet: Trace = {"hoverinfo": "skip", "cliponaxis": False, "meta": DECORATION}
+    quiet: Trace = {"hoverinfo": "skip", "cliponaxis": False, "textfont": theme.INK, "meta": DECORATION}
     return theme.line("", [x] * len(y), y, {}, mode="text", text=list(text), textposition=position, **quiet)
 
 
@@ -53,7 +57,7 @@ def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
             level + scale * value,
             f"{kind}: x[{j}] = {value:.4g}",
             symbol,
-            colour or SOLVERS[outcome.solver].colour,
+            colour or _colour(outcome),
             size,
         )
         for level, outcome in zip(levels, outcomes, strict=True)
@@ -63,7 +67,7 @@ def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
     x, y, words, symbols, colours, sizes = map(list, zip(*points, strict=True))
     outlines = {"width": [1.5 * symbol.endswith("open") for symbol in symbols]}
     style = {"symbol": symbols, "color": colours, "size": sizes, "opacity": 1, "line": outlines}
-    titles = [f"{tinted(f'<b>{o.title}</b>', SOLVERS[o.solver].colour)}  {o.hits} of {o.k} found" for o in outcomes]
+    titles = [f"{tinted(f'<b>{o.title}</b>', _colour(o))}  {o.hits} of {o.k} found" for o in outcomes]
     ticks: Trace = {
         "tickvals": [level + sign * scale * tick for level in levels for sign in (-1, 1)],
         "ticktext": [f"−{tick:g}", f"{tick:g}"] * len(levels),

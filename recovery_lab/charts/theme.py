@@ -14,6 +14,7 @@ from solvers.registry import SOLVERS
 Trace = dict[str, Any]
 
 GREY, WRONG, THEORY = "#8A8F98", "#E5484D", "#8E6FE0"
+INK = {"color": "#7F8592"}  # for text with tinted parts: the page's own colour is translucent, and would fade them
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down", "x")
 DECORATION = "decoration"  # the `meta` of a trace that is not data, and is left out of a chart's CSV
 FORMULA_LINES = {
@@ -40,7 +41,7 @@ def figure(traces: Sequence[Trace], *, height: int = 430, frames: Sequence[Trace
 
 def axis(title: str, *, log: bool = False, **options: Any) -> dict[str, Any]:
     scale = {"type": "log", "exponentformat": "power", "minexponent": 5} if log else {}
-    return {"title": {"text": title, "standoff": 8}, "automargin": True, "zeroline": False, **scale, **options}
+    return {"title": {"text": title, "standoff": 12}, "automargin": True, "zeroline": False, **scale, **options}
 
 
 def log_axis(title: str, values: ArrayLike, **options: Any) -> dict[str, Any]:
@@ -74,11 +75,13 @@ def stems(x: ArrayLike, y: ArrayLike, colour: str, **options: Any) -> Trace:
     return line("", np.repeat(places, 3), heights, {"color": colour, "width": 1}, **quiet, **options)
 
 
-def band(name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, **options: Any) -> Trace:
+def band(
+    name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, opacity: float, **options: Any
+) -> Trace:
     places, lows, highs = (np.asarray(values, float) for values in (x, low, high))
     known = ~np.isnan(lows + highs)
     outline = np.r_[places[known], places[known][::-1]], np.r_[lows[known], highs[known][::-1]]
-    fill: Trace = {"fill": "toself", "fillcolor": faded(colour, 0.13), "hoverinfo": "skip", "showlegend": False}
+    fill: Trace = {"fill": "toself", "fillcolor": faded(colour, opacity), "hoverinfo": "skip", "showlegend": False}
     return line(f"{name}, 95 % band", outline[0], outline[1], {"width": 0}, **fill, **options)
 
 
@@ -108,7 +111,7 @@ def rule(*, x: float | None = None, y: float | None = None, colour: str = GREY) 
 def caption(text: str, x: float, y: float, **options: Any) -> dict[str, Any]:
     """Text placed in shares of the plot area."""
     placing = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
-    return {"text": text, "x": x, "y": y, "showarrow": False, **placing, **options}
+    return {"text": text, "x": x, "y": y, "showarrow": False, "font": INK, **placing, **options}
 
 
 def tinted(text: str, colour: str) -> str:

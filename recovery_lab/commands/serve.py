@@ -4,6 +4,7 @@ import threading
 from argparse import Namespace
 from pathlib import Path
 
+from streamlit import net_util
 from streamlit.web.cli import main as streamlit
 
 from recovery_lab.errors import InputError
@@ -22,6 +23,10 @@ def main(arguments: Namespace) -> None:
         "server.address": arguments.host,
         "server.headless": arguments.no_browser or None,
     }
+    if arguments.host in ("0.0.0.0", "::"):
+        # The address to give the room. Without it, Streamlit would ask a web service for this machine's public one.
+        options["browser.serverAddress"] = net_util.get_internal_ip() or "localhost"
+        print("Anyone on this network can open the dashboard: there is no login.", flush=True)
     threading.Thread(target=start_once, daemon=True).start()
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     streamlit(["run", str(home / "app.py"), *flags], prog_name="recovery-lab")

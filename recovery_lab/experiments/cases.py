@@ -2,11 +2,12 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
 from recovery_lab.experiments.metrics import Success, estimated_support, score
 from recovery_lab.experiments.warm import warm_solver
@@ -33,6 +34,14 @@ class Case:
     seed: int = 0
     trial: int = 0
 
+    @property
+    def size(self) -> tuple[int, int, int]:
+        return self.n, self.m, self.k
+
+    def seconds(self, solver: str, engine: str) -> float:
+        """Estimated, to draw the problem and solve it."""
+        return 1.2e-8 * self.n * self.m + SOLVERS[solver].estimate(*self.size, engine)
+
     def problem(self) -> Problem:
         return make_problem(**vars(self))
 
@@ -55,7 +64,7 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    solver: str
+    solver: str  # its name in the registry, or "" for a method that is not there
     title: str
     truth: Floats
     recovery: Recovery
@@ -103,16 +112,18 @@ def solve_case(case: Case, name: str, options: Options) -> Outcome | SolverFailu
         recovery, seconds = timed(lambda: solver.function(problem.A, problem.y, **arguments))
     except SolverFailure as failure:
         return failure
-    estimate = recovery.x.copy()
-    hits, nmse = score(estimate[None], np.array([case.k]), problem.support, problem.x[problem.support])
-    return Outcome(
-        solver=name,
-        title=solver.title(options.L),
-        truth=problem.x,
-        recovery=recovery,
-        found=estimated_support(estimate, case.k),
-        hits=int(hits[0]),
-        nmse=float(nmse[0]),
-        seconds=seconds,
-        lam=arguments.get("lam"),
-    )
+    return judged(problem, name, solver.title(options.L), recovery, seconds, arguments.get("lam"))
+
+
+def judged(
+    problem: Problem, name: str, title: str, recovery: Recovery, seconds: float = 0.0, lam: float | None = None
+) -> Outcome:
+    estimate, k = recovery.x.copy(), len(problem.support)
+    hits, nmse = score(estimate[None], np.array([k]), problem.support, problem.x[problem.support])
+    found = estimated_support(estimate, k)
+    return Outcome(name, title, problem.x, recovery, found, int(hits[0]), float(nmse[0]), seconds, lam)
+
+
+def marks_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    rows = [(outcome.title, *mark) for outcome in outcomes for mark in outcome.marks()]
+    return pd.DataFrame(rows, columns=["solver", "kind", "index", "value"])

@@ -10,9 +10,11 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from recovery_lab.experiments.batches import batches, run_batch, trial_seconds
+from recovery_lab.experiments.batches import batches, blocks_of, run_batch, trial_seconds
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.records import Records
+
+QUICK = 0.5  # estimated seconds
 
 
 class Task(NamedTuple):
@@ -29,7 +31,8 @@ Piece = tuple[Task, Any]  # a task, and where its result belongs
 class Job(ABC):
     """A sequence of units (trials, or tasks). Each owner leases the first so many, for as long as it lives."""
 
-    def __init__(self, isolated: bool) -> None:
+    def __init__(self, isolated: bool, longest: float) -> None:
+        self.longest = longest  # estimated seconds of any one task
         self.isolated = isolated  # runs in worker processes
         self.error: BaseException | None = None
         self._lock = threading.RLock()
@@ -109,7 +112,7 @@ class SweepJob(Job):
     """The units are trials."""
 
     def __init__(self, design: Design) -> None:
-        super().__init__(design.holds_gil)
+        super().__init__(design.holds_gil, max((block.seconds for block in blocks_of(design)), default=0))
         self.records = Records(design)
         self._trial_seconds = trial_seconds(design)
         self._planned = 0
@@ -157,7 +160,7 @@ class TaskJob(Job):
     """The units are tasks."""
 
     def __init__(self, work: Tasks) -> None:
-        super().__init__(work.isolated)
+        super().__init__(work.isolated, max((task.seconds for task in work.tasks), default=0))
         self._tasks = work.tasks
         self._results: dict[int, Any] = {}
         self._started = self._size = 0
@@ -199,6 +202,11 @@ class Need(NamedTuple):
 
 def all_of(work: Tasks) -> Need:
     return Need(work, len(work.tasks))
+
+
+def apart(*tasks: Task, private: bool = False) -> Need:
+    """Tasks that cannot be cut short: on a thread if they are quick, and else in a process, which can be stopped."""
+    return all_of(Tasks(tasks, isolated=any(task.seconds > QUICK for task in tasks), private=private))
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import logging
+import math
 import os
 import sys
 import threading
@@ -17,6 +18,7 @@ from recovery_lab.experiments.warm import warm_cvxpy
 
 MOST_THREADS = 8
 PROCESSES = 2  # each takes about 300 MB with cvxpy loaded
+EXPRESS = 5.0  # estimated seconds: the second process takes nothing longer, so long solves cannot block all
 MOST_JOBS = 512
 MOST_BYTES = 256 * 2**20
 
@@ -38,8 +40,11 @@ class Pool:
         self._changed = threading.Condition()
         self._closed = False
         for isolated, count in self._lanes.items():
-            for _ in range(count):
-                threading.Thread(target=self._serve, args=(isolated,), name="recovery-lab pool", daemon=True).start()
+            for lane in range(count):
+                longest = EXPRESS if isolated and lane == 1 else math.inf
+                threading.Thread(
+                    target=self._serve, args=(isolated, longest), name="recovery-lab pool", daemon=True
+                ).start()
 
     def job(self, work: Design | Tasks) -> Job:
         """The job for this work, with whatever is finished of it. It does not run until it is requested."""
@@ -79,24 +84,24 @@ class Pool:
                 if (len(self._jobs) >= MOST_JOBS or size > MOST_BYTES) and spare(job):
                     size -= self._jobs.pop(work).size()
 
-    def _take(self, isolated: bool) -> tuple[Job, Piece] | None:
+    def _take(self, isolated: bool, longest: float) -> tuple[Job, Piece] | None:
         turns = self._turns[isolated]
         with self._changed:
             while not self._closed:
-                while turns:
-                    job = turns.popleft()
+                for job in [job for job in turns if job.longest <= longest]:
+                    turns.remove(job)
                     if piece := job.take():
                         turns.append(job)
                         return job, piece
                 self._changed.wait()
         return None
 
-    def _serve(self, isolated: bool) -> None:
+    def _serve(self, isolated: bool, longest: float) -> None:
         if sys.platform == "linux":  # where a thread has a priority of its own, which its processes inherit
             with contextlib.suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
         worker = self._start_worker() if isolated else None
-        while taken := self._take(isolated):
+        while taken := self._take(isolated, longest):
             if worker and not worker.alive:
                 worker = self._start_worker()
             self._run(*taken, worker)

@@ -12,7 +12,7 @@ from recovery_lab.wording import excerpt
 
 Value = TypeVar("Value")
 
-NAMES: set[str] = set()  # of every setting
+SETTINGS: dict[str, "Setting[Any]"] = {}  # every one, by name
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Setting(ABC, Generic[Value]):
     help: str
 
     def __post_init__(self) -> None:
-        NAMES.add(self.name)
+        SETTINGS[self.name] = self
 
     @abstractmethod
     def parse(self, text: str) -> Value:
@@ -215,7 +215,7 @@ def graded(low: int, high: int, *extra: int) -> list[int]:
     return sorted({stop for stop in (*range(1, 65), *coarse, *extra) if low <= stop <= high})
 
 
-def decades(low: int, high: int, steps: Sequence[int] = (1, 2, 5)) -> list[float]:
+def decades(low: int, high: int, steps: Sequence[float] = (1, 2, 5)) -> list[float]:
     """From 10^low to 10^high."""
     stops = [float(f"{step}e{power}") for power in range(low, high) for step in steps] + [10.0**high]
     return [int(stop) if low >= 0 else stop for stop in stops]

@@ -24,7 +24,7 @@ class Shelf:
 
     charts: dict[str, tuple[go.Figure, str, Callable[[], pd.DataFrame] | None]] = field(default_factory=dict)
     files: dict[str, tuple[str, Callable[[], bytes | str]]] = field(default_factory=dict)
-    extras: list[Callable[[], None]] = field(default_factory=list)
+    extras: list[Callable[[], object]] = field(default_factory=list)
 
 
 def begin() -> None:

@@ -12,7 +12,7 @@ from streamlit.errors import StreamlitPageNotFoundError
 from recovery_lab.errors import InputError
 from recovery_lab.ui import exhibits, startup
 from recovery_lab.ui.address import address
-from recovery_lab.ui.controls import NAMES
+from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import excerpt, listing
 
@@ -38,16 +38,23 @@ COST = Page("pages/cost.py", "Cost")
 PAPER = Page("pages/paper.py", "Paper")
 REAL = Page("pages/real_signals.py", "Real signals")
 DATA = Page("pages/your_data.py", "Your data")
-PAGES = (PLAYGROUND, PHASE, BOUNDS, COST, PAPER, REAL, DATA)
+LESSONS = Page("pages/lessons.py", "Lessons")
+PAGES = (PLAYGROUND, LESSONS, PHASE, BOUNDS, COST, PAPER, REAL, DATA)
+
+
+def query(changes: Mapping[str, Any], afresh: bool = False) -> dict[str, str]:
+    """The present settings with these changes or, `afresh`, the changes alone."""
+    spelled = {
+        name: value if isinstance(value, str) else SETTINGS[name].spell(value) for name, value in changes.items()
+    }
+    return ({} if afresh else address().written) | spelled
 
 
 def link(
-    to: Page, label: str, changes: Mapping[str, str] | None = None, *, afresh: bool = False, **options: Any
+    to: Page, label: str, changes: Mapping[str, Any] | None = None, *, afresh: bool = False, **options: Any
 ) -> None:
-    """A link that takes the present settings along with these changes or, `afresh`, has the changes alone."""
-    query = ({} if afresh else address().written) | dict(changes or {})
     with contextlib.suppress(StreamlitPageNotFoundError):  # a page run as the main script has no others
-        st.page_link(to.script, label=label, query_params=query, **options)
+        st.page_link(to.script, label=label, query_params=query(changes or {}, afresh), **options)
 
 
 @contextlib.contextmanager
@@ -64,7 +71,9 @@ def guarded() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def page(this: Page, heading: str | None = None, controls: Callable[[], None] | None = None) -> Iterator[Furnish]:
+def page(
+    this: Page, heading: str | Callable[[], str] = "", controls: Callable[[], None] | None = None
+) -> Iterator[Furnish]:
     """A page that must follow a slider closely passes its `controls`. They, the navigation and the address bar then
     wait until it calls the function that this yields, so that its first charts reach the browser before them."""
     st.set_page_config(f"{this.title} · Recovery Lab", "📈", layout="wide")
@@ -80,13 +89,13 @@ def page(this: Page, heading: str | None = None, controls: Callable[[], None] | 
             for other in PAGES:
                 link(other, other.title)
         if controls:
-            with st.sidebar:
+            with header:
                 controls()
 
+    header = st.container(horizontal=True, vertical_alignment="center")
+    header.header(heading() if callable(heading) else heading or this.title, anchor=False)
     if controls is None:
         furnish()
-    header = st.container(horizontal=True, vertical_alignment="center")
-    header.header(heading or this.title, anchor=False)
     warnings = st.container()
     with st.container(), guarded():
         if not startup.ready.is_set():
@@ -97,7 +106,7 @@ def page(this: Page, heading: str | None = None, controls: Callable[[], None] | 
         furnish()
         exhibits.take_away()
     sentences = list(here.problems.values())
-    if unknown := [excerpt(name) for name in here.written if name not in NAMES]:
+    if unknown := [excerpt(name) for name in here.written if name not in SETTINGS]:
         sentences.append(f"The link names {listing(unknown[:5])}, which the dashboard does not know and ignores.")
     for sentence in sentences:
         warnings.warning(literal(sentence), icon=":material/link_off:")

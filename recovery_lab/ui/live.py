@@ -119,14 +119,17 @@ def show(
     more: Callable[[], None] | None = None,
     label: str = "Run",
     ready: Callable[[], bool] | None = None,
+    below: bool = False,
 ) -> None:
     """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
-    `more` adds the page's own buttons to the toolbar. The first drawing waits a moment, until `ready`."""
+    `more` adds the page's own buttons to the toolbar. The first drawing waits a moment, until `ready`.
+    `below` puts the toolbar under the drawing."""
     first_units = [(job, min(amount, 2)) for job, amount in zip(run.jobs, run.asked, strict=True)]
     run.wait(FIRST_PAINT, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
     polling = run.active
-    toolbar = st.container(horizontal=True, vertical_alignment="center")
-    with toolbar:
+    first, second = st.container(), st.container()
+    stage, toolbar = (first, second) if below else (second, first)
+    with toolbar, st.container(horizontal=True, vertical_alignment="center"):
         buttons(run, label)
         if more:
             more()
@@ -149,4 +152,5 @@ def show(
                 st.error(literal(reason), icon=":material/block:")
             draw()
 
-    refresh()
+    with stage:
+        refresh()

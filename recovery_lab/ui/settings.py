@@ -46,7 +46,8 @@ solvers = Choices("solvers", "Solvers", DEFAULT_SOLVERS,
                   "\n".join(f"- **{solver.label}**: {solver.summary}" for solver in SOLVERS.values()),
                   {name: solver.label for name, solver in SOLVERS.items()})
 lam = Number("lam", "λ for LASSO", None, "Automatic is σ√(2 ln m) with noise, and 10⁻⁵‖Aᵀy‖∞ without.",
-             stops=decades(-6, 1), low=0, high=1e12, whole=False, nothing="auto", shown=lambda value: f"{value:g}")
+             stops=decades(-6, 1, (1, 1.5, 2, 3, 5, 7)), low=0, high=1e12, whole=False, nothing="auto",
+             shown=lambda value: f"{value:g}")
 success = Choice("success", "Success means", Success.criterion,
                  "Either the k largest entries of the estimate are the true non-zeros, or ‖x̂ − x‖/‖x‖ is below a"
                  " threshold.", CRITERIA)
@@ -57,6 +58,15 @@ image = Choice("image", "The camera on each chart saves", "svg",
                "Point at a chart, and press the camera in its top right corner.", {"svg": "SVG", "png": "PNG"})
 
 # Playground
+show = Choice("show", "View", "result",
+              "Every solver's answer; two greedy solvers step by step; why OLS and OMP differ; or LASSO as λ moves.",
+              {"result": "Result", "steps": "Step by step", "geometry": "In 3D", "path": "LASSO path"})
+_WATCHABLE = {name: solver.label for name, solver in SOLVERS.items() if "trace" in solver.options}
+left = Choice("left", "Left solver", "aols", "A greedy solver to watch.", _WATCHABLE)
+right = Choice("right", "Right solver", "gols", left.help, _WATCHABLE)
+step = Number("step", "Step", 1, "The step on show. Play goes on from it.", stops=(), low=1, high=MOST_K + 1)
+angle = Number("angle", "Angle between a₁ and a₂", 25, "The smaller it is, the less of a₂ is new once a₁ is chosen.",
+               stops=range(5, 86, 5), low=1, high=89, shown=lambda degrees: f"{degrees}°")
 trial = Number("trial", "Trial", 0, "Which of this seed's problems to show. A sweep runs trials 0, 1, 2 and so on.",
                stops=(), low=0, high=10**9)
 engine = Choice("engine", "Convex engine", "cvxpy", _ENGINE_HELP, _ENGINES)
@@ -88,7 +98,22 @@ overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predi
                    " and the prediction are not in the paper.",
                    {key: "Theorem" if key == "theorem" else formula.title(False) for key, formula in FORMULAS.items()})
 auto = Switch("auto", "Run on every change", True, "Quick sweeps start by themselves. Switch off to wait for Run.")
+opens = Choice("opens", "A click opens a trial that", "failing", "If the point has none, it opens the other kind.",
+               {"failing": "Failed", "succeeding": "Succeeded"})
 spec = Text("spec", "Spec", "", "An opened spec, as TOML.", longest=8000)
+
+# Lessons
+lesson = Choice("lesson", "Lesson", "sparsity", "Each takes a minute or two.",
+                {"sparsity": "1 · Why sparsity helps", "coherence": "2 · OLS against OMP", "picks": "3 · What L buys",
+                 "flat": "4 · Where ℓ1 wins", "noise": "5 · What noise does", "guarantee": "6 · A guarantee"})
+lesson_n = Number("lesson_n", n.label, 30, n.help, stops=range(12, 101, 2), low=12, high=100)
+lesson_k = Number("lesson_k", k.label, 5, k.help, stops=range(1, 13), low=1, high=12)
+lesson_L = Number("lesson_L", L.label, 3, L.help, stops=(1, 2, 3, 4, 6, 8, 12, 16, 32), low=1, high=32)
+lesson_matrix = Choice("lesson_matrix", "The columns of A are", "gaussian", "Gaussian columns, or coherent ones.",
+                       {"gaussian": "Unrelated", "coherent": "Much alike"})
+lesson_signal = Choice("lesson_signal", "The non-zeros are", "pam2", signal.help, SIGNALS)
+lesson_snr_db = Number("lesson_snr_db", snr_db.label, 20, snr_db.help, stops=range(44, 3, -2), low=0, high=80,
+                       whole=False, shown=snr_db.shown)
 
 # Bounds
 any_m = Wider("any_m", m.label, m.default, "Beyond 16,384 nothing is simulated, but the formulas go on to 10¹².",

@@ -8,14 +8,13 @@ from recovery_lab.charts import data as charts
 from recovery_lab.experiments import fitting
 from recovery_lab.experiments.coherence import coherence_sentence, compared_columns
 from recovery_lab.experiments.fitting import Fit, Method
-from recovery_lab.experiments.jobs import Task, Tasks, all_of
+from recovery_lab.experiments.jobs import Task, apart
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.problems.dataset import Dataset
 from recovery_lab.ui import exhibits, live, settings, sidebar, text
 from recovery_lab.wording import counted, excerpt, some
 from solvers.registry import SOLVERS
 
-IN_A_THREAD = 0.5  # estimated seconds; longer work goes to a process, which can be stopped
 MOST_TABLE_ROWS = 100
 
 
@@ -47,8 +46,7 @@ def controls(data: Dataset, intercept: bool) -> tuple[Method, Task]:
 
 def results(data: Dataset, method: Method, task: Task) -> None:
     alike = Task(coherence_sentence, (data, method.intercept), 1e-3 + 4e-11 * len(data.y) * compared_columns(data) ** 2)
-    work = [Tasks((one,), isolated=one.seconds > IN_A_THREAD, private=True) for one in (task, alike)]
-    run = live.attach("data", *map(all_of, work), automatic=15, preview=0)
+    run = live.attach("data", apart(task, private=True), apart(alike, private=True), automatic=15, preview=0)
 
     def draw() -> None:
         for fit, curve in run.results(0):

@@ -30,12 +30,11 @@ def reproduce(figure: Figure) -> None:
     run = live.attach("paper", *figure.needs(choices), automatic=float("inf"))
 
     def change() -> None:
-        given = {name: str(value) for name, value in figure.link(choices).items()}
         to = frame.COST if figure.page == "cost" else frame.PHASE
         frame.link(
             to,
             "Open these settings to change them",
-            {"seed": str(choices.seed)} | given,
+            {"seed": choices.seed, **figure.link(choices)},
             afresh=True,
             icon=":material/tune:",
         )

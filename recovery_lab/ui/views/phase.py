@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -14,6 +15,7 @@ from recovery_lab.experiments.phase import Phase, by_series, contours
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import exhibits, limits, live, settings, text
+from recovery_lab.ui.views import trials
 from recovery_lab.wording import counted
 
 Click = Callable[[int], None] | None
@@ -29,22 +31,22 @@ def run_and_show(phase: Phase) -> None:
     def table() -> pd.DataFrame:
         return records.table(spec.trials, spec.criterion)
 
-    def add_trials(trials: int) -> None:
+    def add_trials(count: int) -> None:
         run.set_mode("running")
         if settings.spec.value:
-            settings.spec.set(replace(spec, trials=trials).to_toml())
+            settings.spec.set(replace(spec, trials=count).to_toml())
         else:
-            settings.trials.set(trials)
+            settings.trials.set(count)
 
     def toolbar() -> None:
-        trials = min(2 * spec.trials, limits.most_trials(design))
+        more = min(2 * spec.trials, limits.most_trials(design))
         st.button(
             "More trials",
             icon=":material/add:",
-            disabled=trials == spec.trials,
+            disabled=more == spec.trials,
             on_click=add_trials,
-            args=(trials,),
-            help=f"Go on to {counted(trials, 'trial')}, keeping those that are done.",
+            args=(more,),
+            help=f"Go on to {counted(more, 'trial')}, keeping those that are done.",
         )
         _downloads(phase, table)
 
@@ -69,10 +71,13 @@ def _downloads(phase: Phase, table: Callable[[], pd.DataFrame]) -> None:
 
 def _draw(phase: Phase, whole: pd.DataFrame, theory: Theory, records: Records | None, settled: bool) -> None:
     table = phase.slice(whole)
-    if phase.axis:
-        _curves(phase, table, theory, None)
-    else:
-        _map(phase, table, theory, None)
+    on_click = partial(trials.open_trial, phase, records) if records else None
+    (_curves if phase.axis else _map)(phase, table, theory, on_click)
+    if records:
+        st.caption(
+            f"Click a {'point' if phase.axis else 'cell'} to open a {settings.opens.value} trial in the Playground."
+        )
+        trials.chooser(phase, records, table)
     skipped = [note for note in table.get("note", ()) if phase.axis and isinstance(note, str) and note]
     text.notes(
         [

@@ -35,6 +35,7 @@ def controls() -> tuple[Phase, pd.DataFrame | None]:
         main, last = st.container(), st.container()
         with last:
             overlays = settings.overlays.control()
+            settings.opens.control(buttons=True, width="stretch")
             _file_controls(opened)
         with main:
             if opened:

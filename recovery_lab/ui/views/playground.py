@@ -1,7 +1,6 @@
-"""The Playground's controls and its main view."""
+"""The Playground's main view: every solver's answer to one problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -9,62 +8,28 @@ import pandas as pd
 import streamlit as st
 
 from recovery_lab.charts import playground as charts
-from recovery_lab.errors import InputError
-from recovery_lab.experiments.cases import Case, Options, Outcome, solve_case
+from recovery_lab.experiments.cases import Outcome, marks_table, solve_case
 from recovery_lab.experiments.jobs import Task, Tasks, all_of
-from recovery_lab.experiments.metrics import Success
-from recovery_lab.problems.synthetic import why_impossible
-from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
+from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.ui import exhibits, live, sidebar, text
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.frame import Furnish
+from recovery_lab.ui.views.scene import LIVE, Scene
 from recovery_lab.wording import counted, duration, listing, percent
 from solvers.recovery import SolverFailure
 from solvers.registry import SOLVERS
 
 INSTANT = 0.15  # estimated seconds: a greedy solve this quick runs in the page's own thread
 HEAD_START = 0.08  # seconds for the browser to draw one part before it gets the next
-LIVE = 3.0  # anything slower waits behind a button
 PATIENCE = 2.0  # seconds that the page waits for the background before it shows a progress bar
-
-
-@dataclass(frozen=True)
-class Scene:
-    case: Case
-    solvers: tuple[str, ...]
-    options: Options
-    success: Success
-
-
-def controls() -> None:
-    for setting in (settings.n, settings.m, settings.k, settings.snr_db, settings.L):
-        setting.control()
-    sidebar.kinds()
-    sidebar.seed()
-    sidebar.option(settings.solvers.control(), settings.lam)
-    with st.expander("More settings"):
-        settings.engine.control()
-        sidebar.success()
-        settings.trial.control()
-        settings.typed.control()
-
-
-def scene() -> Scene:
-    case = Case(**{field.name: getattr(settings, field.name).value for field in fields(Case)})
-    solvers, options = settings.solvers.value, Options(settings.L.value, settings.lam.value, settings.engine.value)
-    sidebar.require_solvers(solvers)
-    limits.check_size(*_size(case))
-    if reason := why_impossible(*_size(case), case.matrix, options.L if sidebar.takes(solvers, "L") else None):
-        raise InputError(reason)
-    return Scene(case, solvers, options, Success(settings.success.value, settings.threshold.value))
 
 
 def results(scene: Scene, furnish: Furnish) -> None:
     """Quick greedy solves are drawn first; the rest arrive from the pool, and never hold those up."""
+    sidebar.require_solvers(scene.solvers)
     case, options = scene.case, scene.options
     tasks = {
-        name: Task(
-            solve_case, (case, name, options.used_by(name)), SOLVERS[name].estimate(*_size(case), options.engine)
-        )
+        name: Task(solve_case, (case, name, options.used_by(name)), case.seconds(name, options.engine))
         for name in scene.solvers
     }
     quick = [name for name, task in tasks.items() if not SOLVERS[name].convex and task.seconds <= INSTANT]
@@ -120,10 +85,6 @@ def results(scene: Scene, furnish: Furnish) -> None:
         _residuals(outcomes(scene.solvers), 300, "Residuals of all greedy solvers")
 
 
-def _size(case: Case) -> tuple[int, int, int]:
-    return case.n, case.m, case.k
-
-
 def _verdict(outcomes: Sequence[Outcome], scene: Scene) -> str:
     case = scene.case
     won = [outcome.title for outcome in outcomes if outcome.recovered(scene.success)]
@@ -136,12 +97,14 @@ def _verdict(outcomes: Sequence[Outcome], scene: Scene) -> str:
 
 
 def _coefficients(name: str, outcomes: Sequence[Outcome], scene: Scene) -> None:
-    def data() -> pd.DataFrame:
-        rows = [(outcome.title, *mark) for outcome in outcomes for mark in outcome.marks()]
-        return pd.DataFrame(rows, columns=["solver", "kind", "index", "value"])
-
     if outcomes:
-        exhibits.chart(name, charts.coefficients(outcomes), _verdict(outcomes, scene), say=False, data=data)
+        exhibits.chart(
+            name,
+            charts.coefficients(outcomes),
+            _verdict(outcomes, scene),
+            say=False,
+            data=lambda: marks_table(outcomes),
+        )
 
 
 def _residuals(outcomes: Sequence[Outcome], height: int, name: str = "Residual by iteration") -> None:
@@ -168,7 +131,7 @@ def _scoreboard(outcomes: Sequence[Outcome], waiting: Sequence[str], scene: Scen
     ]
     table = pd.DataFrame(rows + [{"Solver": SOLVERS[name].label, "Recovered": "…"} for name in waiting]).fillna("")
     text.table(table, alt="Scoreboard")
-    exhibits.offer("Scoreboard", "scoreboard.csv", lambda: exhibits.to_csv(table))
+    exhibits.offer("Scoreboard", "scoreboard.csv", lambda: to_csv(table))
     convex = [SOLVERS[name].label for name in scene.solvers if SOLVERS[name].convex]
     st.caption(
         "OLS here is *orthogonal* least squares, or forward selection. The support found is each estimate's k largest"

@@ -1,0 +1,136 @@
+"""The experiments behind the lessons, and each one's takeaway, computed from its result."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recovery_lab.experiments import findings, grids
+from recovery_lab.experiments.cases import Case, Options, Outcome, judged, solve_case
+from recovery_lab.experiments.design import Cell, Series
+from recovery_lab.experiments.overlays import Model
+from recovery_lab.experiments.phase import Phase
+from recovery_lab.experiments.spec import Spec
+from recovery_lab.wording import counted
+from solvers import Recovery, StopReason
+from solvers.lasso import default_lam
+
+TRIALS = 200
+N, M, KS = 64, 128, tuple(range(1, 42, 2))
+
+
+def against_k(solvers: tuple[str, ...], **settings: Any) -> Phase:
+    return Phase(Spec(n=(N,), m=(M,), k=KS, solvers=solvers, trials=TRIALS, **settings), "k", Cell(N, M, 10))
+
+
+def against_n(k: int) -> Phase:
+    at = Cell(40, 256, k)
+    spec = Spec(n=tuple(grids.automatic("n", at, Model())), m=(at.m,), k=(k,), solvers=("ols",), trials=TRIALS)
+    return Phase(spec, "n", at, overlays=("theorem",))
+
+
+def by_ols(case: Case) -> Outcome:
+    outcome = solve_case(case, "ols", Options())
+    assert isinstance(outcome, Outcome)  # only cvxpy can fail
+    return outcome
+
+
+def shortest_solution(case: Case) -> Outcome:
+    """Ordinary least squares, which knows nothing of sparsity."""
+    problem = case.problem()
+    x = np.asarray(np.linalg.lstsq(problem.A, problem.y)[0], float)
+    recovery = Recovery(x, np.flatnonzero(x), float(np.linalg.norm(problem.y - problem.A @ x)), 1, StopReason.OPTIMAL)
+    return judged(problem, "", "Ordinary least squares", recovery)
+
+
+def sparsity_takeaway(case: Case, ordinary: Outcome, sparse: Outcome) -> str:
+    if case.n >= case.m:
+        return f"With {case.n} equations in {case.m} unknowns only one x fits, and sparsity is not needed. Lower n."
+    text = (
+        f"Endlessly many x fit these {case.n} equations. Ordinary least squares takes the shortest, which misses the"
+        f" truth by {100 * math.sqrt(ordinary.nmse):.0f}\u00a0%."
+    )
+    if sparse.hits == case.k:
+        return (
+            f"{text} OLS looks for only {counted(case.k, 'non-zero')}, and finds x exactly: sparsity stands in for the"
+            f" other {case.m - case.n} equations."
+        )
+    return (
+        f"{text} OLS finds only {sparse.hits} of the {case.k} non-zeros: sparsity helps, but it needs a few equations"
+        " for each. Raise n."
+    )
+
+
+def _halfway(phase: Phase, table: pd.DataFrame, *series: Series) -> list[float] | None:
+    """The k up to which each succeeds half the time; None until all are known."""
+    places = findings.crossings(phase, table, 0.5)
+    return [places[one] for one in series] if all(one in places for one in series) else None
+
+
+def coherence_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+    if not (found := _halfway(phase, table, Series("ols"), Series("omp"))):
+        return findings.NOTHING_YET
+    ols, omp = found
+    text = f"OLS succeeds half the time up to k ≈ {ols:.0f}, and OMP up to k ≈ {omp:.0f}."
+    if ols > 1.25 * omp:
+        return f"{text} When columns are alike, most of each is already explained, and only OLS allows for that."
+    return f"{text} When columns are nearly perpendicular, almost all of each is new, so the two rules nearly agree."
+
+
+def picks_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+    L = phase.spec.L[0]
+    if not (found := _halfway(phase, table, Series("ols"), Series("gols", L))):
+        return findings.NOTHING_YET
+    one, several = found
+    text = f"One pick at a time succeeds half the time up to k ≈ {one:.0f}, and {L} at a time up to k ≈ {several:.0f}."
+    if L == 1:
+        return f"{text} With L = 1, GOLS is OLS."
+    if several > one:
+        return f"{text} The spare picks forgive early mistakes, and it never takes more than {N // L} steps."
+    return f"{text} With at most {N // L} steps, it has too few chances to learn from the residual."
+
+
+def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+    if not (found := _halfway(phase, table, Series("bp"), Series("gols", 2), Series("ols"))):
+        return findings.NOTHING_YET
+    l1, gols, ols = found
+    text = f"ℓ1 succeeds half the time up to k ≈ {l1:.0f}, GOLS up to {gols:.0f} and OLS up to {ols:.0f}."
+    if l1 > gols:
+        return (
+            f"{text} With sizes this alike, no column stands out for a greedy solver to start from. ℓ1 does not mind."
+        )
+    return f"{text} Unequal sizes let a greedy solver peel off the large ones first. ℓ1 gains nothing from them."
+
+
+def guarantee_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+    if not (gap := findings.gap(phase, table, theory)):
+        return findings.NOTHING_YET
+    return (
+        f"{findings.gap_sentence(phase, *gap)} A guarantee must cover the worst x, and gives ground at each step of its"
+        " proof. It tells you how n grows, not what n to use."
+    )
+
+
+def noise_level(case: Case) -> float:
+    """σ√(2 ln m): about the largest coefficient that noise alone gives one of m columns. It is LASSO's default λ."""
+    problem = case.problem()
+    return default_lam(problem.A, problem.y, problem.noise_norm)
+
+
+def sizes_found(outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
+    """The true magnitudes, largest first, and which of them were found."""
+    order = np.argsort(-np.abs(outcome.truth))[: outcome.k]
+    return np.abs(outcome.truth[order]), np.isin(order, outcome.found)
+
+
+def noise_takeaway(sizes: Sequence[float] | np.ndarray, found: np.ndarray, level: float) -> str:
+    above = np.asarray(sizes) > level
+    text = f"OLS finds {(found & above).sum()} of the {above.sum()} non-zeros above the noise level"
+    if above.all():
+        return f"{text}. Even the smallest is {min(sizes) / level:.1f} times that level. Add noise."
+    return (
+        f"{text}, and {(found & ~above).sum()} of the {(~above).sum()} below it. Exact recovery needs every one, so it"
+        " is the smallest non-zero that decides, however large the rest are."
+    )

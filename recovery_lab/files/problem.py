@@ -1,0 +1,56 @@
+"""The Playground's problem to take away: as arrays, or as the code that draws and solves it."""
+
+import io
+
+import numpy as np
+import scipy.io
+
+from recovery_lab.experiments.cases import Case, Options
+from solvers.registry import SOLVERS
+
+
+def _arrays(case: Case) -> dict[str, np.ndarray]:
+    problem = case.problem()
+    return {
+        "A": problem.A,
+        "y": problem.y,
+        "x": problem.x,
+        "k": np.array(case.k),
+        "noise_norm": np.array(problem.noise_norm),
+    }
+
+
+def as_npz(case: Case) -> bytes:
+    file = io.BytesIO()
+    np.savez(file, allow_pickle=False, **_arrays(case))
+    return file.getvalue()
+
+
+def as_mat(case: Case) -> bytes:
+    """With y and x as columns, so that A*x works."""
+    file = io.BytesIO()
+    scipy.io.savemat(file, {name: array.astype(float) for name, array in _arrays(case).items()}, oned_as="column")
+    return file.getvalue()
+
+
+def snippet(case: Case, solvers: tuple[str, ...], options: Options) -> str:
+    problem, calls = case.problem(), []
+    for solver in (SOLVERS[name] for name in solvers):
+        given = solver.arguments(problem.A, problem.y, options.hints(case.k, problem.noise_norm))
+        arguments = "".join(f", {name}={value!r}" for name, value in given.items() if value or name == "lam")
+        calls.append(f'    "{solver.name}": solvers.{solver.function.__name__}(p.A, p.y{arguments}),')
+    return "\n".join(
+        [
+            "import solvers",
+            "from recovery_lab.problems import make_problem",
+            "",
+            f"p = make_problem({', '.join(f'{name}={value!r}' for name, value in vars(case).items())})",
+            "results = {",
+            *calls,
+            "}",
+            "for name, result in results.items():",
+            f"    largest = sorted(result.support, key=lambda j: -abs(result.x[j]))[:{case.k}]",
+            f'    print(name, len(set(largest) & set(p.support)), "of {case.k} found")',
+            "",
+        ]
+    )

@@ -1,0 +1,145 @@
+"""Six lessons: a question, a control or two, a picture and a takeaway."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from recovery_lab.charts import curves, playground
+from recovery_lab.charts import lessons as charts
+from recovery_lab.experiments import findings, lessons
+from recovery_lab.experiments.cases import Case, marks_table
+from recovery_lab.experiments.jobs import Need, all_of
+from recovery_lab.experiments.phase import Phase
+from recovery_lab.ui import exhibits, frame, live, settings, text
+from recovery_lab.ui.cache import cached
+
+Link = tuple[frame.Page, Mapping[str, object]]
+Takeaway = Callable[[Phase, pd.DataFrame, findings.Theory], str]
+
+PRIMER = (
+    "We see only **n measurements** y = Ax of **m unknowns** x, of which just **k are not zero**. **OLS** here is"
+    " *orthogonal* least squares, not ordinary: it picks columns of A one at a time, each the one that best explains"
+    " what is left of y."
+)
+
+
+def _conclude(sentence: str) -> None:
+    st.info(text.literal(sentence), icon=":material/lightbulb:")
+
+
+def _sweep(phase: Phase, takeaway: Takeaway) -> Link:
+    spec = phase.spec
+    run = live.attach("lesson", Need(spec.design(), spec.trials), all_of(phase.theory()))
+
+    def draw() -> None:
+        table, theory = run.records().table(spec.trials, spec.criterion), run.results()
+        sentence, gap = takeaway(phase, table, theory), findings.gap(phase, table, theory)
+        figure = curves.phase_curves(phase, table, theory, gap[1:] if gap else None, height=320)
+        exhibits.chart("Lesson", figure, sentence, say=False)
+        _conclude(sentence)
+
+    live.show(run, draw, below=True)
+    fixed = {"m": phase.at.m, "L": spec.L[0], "matrix": spec.matrix, "signal": spec.signal, "seed": spec.seed}
+    along = {"n": phase.at.n, "k_values": ",".join(map(str, spec.k))} if phase.axis == "k" else {"k": phase.at.k}
+    return frame.PHASE, {"axis": phase.axis, "solvers": ",".join(spec.solvers), "trials": spec.trials, **fixed, **along}
+
+
+def _sparsity() -> Link:
+    with st.grid(min_column_width=130):
+        case = Case(n=settings.lesson_n.control(), m=100, k=settings.lesson_k.control())
+    outcomes = cached(lessons.shortest_solution, case), cached(lessons.by_ols, case)
+    sentence = lessons.sparsity_takeaway(case, *outcomes)
+    exhibits.chart("Lesson", playground.coefficients(outcomes), sentence, say=False, data=lambda: marks_table(outcomes))
+    _conclude(sentence)
+    return frame.PLAYGROUND, vars(case)
+
+
+def _coherence() -> Link:
+    matrix = settings.lesson_matrix.control(buttons=True)
+    return _sweep(lessons.against_k(("ols", "omp"), matrix=matrix), lessons.coherence_takeaway)
+
+
+def _picks() -> Link:
+    with st.container(width=320):
+        L = settings.lesson_L.control()
+    return _sweep(lessons.against_k(("ols", "gols"), L=L), lessons.picks_takeaway)
+
+
+def _flat() -> Link:
+    signal = settings.lesson_signal.control(buttons=True)
+    return _sweep(lessons.against_k(("ols", "gols", "bp"), signal=signal), lessons.flat_takeaway)
+
+
+def _noise() -> Link:
+    with st.container(width=320):
+        case = Case(n=160, m=256, k=36, snr_db=settings.lesson_snr_db.control(), signal="decaying")
+    (sizes, found), level = lessons.sizes_found(cached(lessons.by_ols, case)), lessons.noise_level(case)
+    sentence = lessons.noise_takeaway(sizes, found, level)
+    exhibits.chart("Lesson", charts.sizes_against_noise(sizes, found, level), sentence, say=False)
+    _conclude(sentence)
+    return frame.PLAYGROUND, vars(case)
+
+
+def _guarantee() -> Link:
+    with st.container(width=320):
+        k = settings.lesson_k.control()
+    return _sweep(cached(lessons.against_n, k), lessons.guarantee_takeaway)
+
+
+class Lesson(NamedTuple):
+    question: str
+    background: str
+    show: Callable[[], Link]
+
+
+LESSONS = {
+    "sparsity": Lesson(
+        "How can a few equations fix 100 unknowns?",
+        "Each panel shows the true x as rings, and a method's answer as dots.",
+        _sparsity,
+    ),
+    "coherence": Lesson(
+        "When does OLS beat OMP?",
+        "OMP picks the column that points most nearly along what is left of y. OLS first removes the part of each"
+        " column that earlier picks cover. Each point is the share of random problems solved, with n = 64 and m = 128.",
+        _coherence,
+    ),
+    "picks": Lesson(
+        "What does picking several columns at once buy?",
+        "For OLS, one wrong pick is fatal. GOLS takes L columns a step, more than it needs, and keeps the best k at the"
+        " end. Each point is the share of random problems solved, with n = 64 and m = 128.",
+        _picks,
+    ),
+    "flat": Lesson(
+        "Why does ℓ1 win on ±1 signals?",
+        "ℓ1 picks no columns: of all x that fit, it takes the one whose sizes add up to least. Each point is the share"
+        " of random problems solved, with n = 64 and m = 128.",
+        _flat,
+    ),
+    "noise": Lesson(
+        "What does noise do to the smallest non-zero?",
+        "Noise makes every column look a little useful. The dashed line is about the most that it lends a wrong one.",
+        _noise,
+    ),
+    "guarantee": Lesson(
+        "How far is a guarantee from reality?",
+        "Hashemi and Vikalo prove that OLS succeeds at least as often as the purple line says. The blue one is how"
+        " often it did, with m = 256.",
+        _guarantee,
+    ),
+}
+
+
+def teach(name: str) -> None:
+    lesson, order = LESSONS[name], list(LESSONS)
+    st.markdown(f"{PRIMER} {lesson.background}" if name == order[0] else lesson.background)
+    page, given = lesson.show()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if name != order[-1]:
+            following = order[order.index(name) + 1]
+            st.button("Next lesson", icon=":material/arrow_forward:", on_click=settings.lesson.set, args=(following,))
+        frame.link(page, f"Open this in {page.title}", given, afresh=True, icon=":material/open_in_full:")
+    if name != order[0]:
+        st.caption(PRIMER)

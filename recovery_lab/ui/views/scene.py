@@ -1,0 +1,68 @@
+"""The Playground's settings: the sidebar that sets them, and the files that carry them away."""
+
+from dataclasses import dataclass, fields
+from functools import partial
+
+import streamlit as st
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.cases import Case, Options
+from recovery_lab.experiments.metrics import Success
+from recovery_lab.files.problem import as_mat, as_npz, snippet
+from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.ui import exhibits, limits, settings, sidebar
+from recovery_lab.ui.cache import cached
+
+LIVE = 3.0  # estimated seconds; anything slower waits behind a button
+
+
+@dataclass(frozen=True)
+class Scene:
+    case: Case
+    solvers: tuple[str, ...]
+    options: Options
+    success: Success
+
+
+def controls() -> None:
+    """Called in the page's header."""
+    show = settings.show.control(buttons=True, label_visibility="collapsed")
+    with st.sidebar:
+        _sidebar(show)
+
+
+def _sidebar(show: str) -> None:
+    if show == "geometry":
+        settings.angle.control()
+        return
+    for first in {"steps": (settings.left, settings.right, settings.step), "path": (settings.lam,)}.get(show, ()):
+        first.control()
+    for setting in (settings.n, settings.m, settings.k, settings.snr_db, settings.L)[: 4 if show == "path" else 5]:
+        setting.control()
+    sidebar.kinds()
+    sidebar.seed()
+    if show == "result":
+        sidebar.option(settings.solvers.control(), settings.lam)
+    with st.expander("More settings"):
+        if show == "result":
+            settings.engine.control()
+            sidebar.success()
+        settings.trial.control()
+        settings.typed.control()
+
+
+def chosen() -> Scene:
+    """Read from the address, since the controls are drawn later."""
+    case = Case(**{field.name: getattr(settings, field.name).value for field in fields(Case)})
+    solvers, options = settings.solvers.value, Options(settings.L.value, settings.lam.value, settings.engine.value)
+    scene = Scene(case, solvers, options, Success(settings.success.value, settings.threshold.value))
+    if settings.show.value == "geometry":
+        return scene
+    limits.check_size(*case.size)
+    uses_L = settings.show.value == "result" and sidebar.takes(solvers, "L")
+    if reason := why_impossible(*case.size, case.matrix, options.L if uses_L else None):
+        raise InputError(reason)
+    exhibits.offer("Problem (.npz)", "problem.npz", partial(as_npz, case))
+    exhibits.offer("Problem (.mat)", "problem.mat", partial(as_mat, case))
+    exhibits.shelf().extras.append(lambda: st.code(cached(snippet, case, solvers, options), "python", width=460))
+    return scene
