@@ -5,7 +5,7 @@ import importlib
 
 from threadpoolctl import threadpool_limits
 
-GROUPS = ("solves", "sweeps", "pages")
+GROUPS = ("solves", "sweeps", "pages", "classroom")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
