@@ -37,7 +37,8 @@ async def update(client: Client, query: str) -> Update:
 
 async def student(url: str, number: int, end: float, errors: list[str]) -> list[Update]:
     """Each has their own seed, so that the caches give no help."""
-    rng, updates = random.Random(number), []
+    rng = random.Random(number)
+    updates: list[Update] = []
     settings = {"seed": number, "n": 40, "k": 10, "L": 2}
     async with Client(url) as client:
         while time.monotonic() < end:
@@ -76,7 +77,11 @@ async def alone(url: str, queries: list[str]) -> list[Update]:
     async with Client(url) as client:
         await update(client, "seed=999")
         await asyncio.sleep(8)  # the server warms up
-        return [await update(client, query) for query in queries]
+        updates = []
+        for query in queries:
+            await asyncio.sleep(0.4)  # back to back, TCP's delayed acknowledgements would slow the peer
+            updates.append(await update(client, query))
+        return updates
 
 
 async def room(server: Server, errors: list[str]) -> tuple[list[Update], list[float], str]:

@@ -15,6 +15,8 @@ from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.records import Records
 
 QUICK = 0.5  # estimated seconds
+# Even compiled work takes the GIL between its calls, which delays pages. Small sweeps are over before that matters.
+LARGE_TRIAL = 0.15  # estimated seconds
 
 
 class Task(NamedTuple):
@@ -112,7 +114,8 @@ class SweepJob(Job):
     """The units are trials."""
 
     def __init__(self, design: Design) -> None:
-        super().__init__(design.holds_gil, max((block.seconds for block in blocks_of(design)), default=0))
+        isolated = design.holds_gil or trial_seconds(design) > LARGE_TRIAL
+        super().__init__(isolated, max((block.seconds for block in blocks_of(design)), default=0))
         self.records = Records(design)
         self._trial_seconds = trial_seconds(design)
         self._planned = 0

@@ -17,7 +17,7 @@ from recovery_lab.experiments.processes import Abandoned, Worker, WorkerLost, co
 from recovery_lab.experiments.warm import warm_cvxpy
 
 MOST_THREADS = 8
-PROCESSES = 2  # each takes about 300 MB with cvxpy loaded
+MOST_PROCESSES = 4  # each takes about 300 MB with cvxpy loaded
 EXPRESS = 5.0  # estimated seconds: the second process takes nothing longer, so long solves cannot block all
 MOST_JOBS = 512
 MOST_BYTES = 256 * 2**20
@@ -142,4 +142,4 @@ def server_pool() -> Pool:
 
 @functools.cache
 def _server_pool() -> Pool:
-    return Pool(min(core_count(), MOST_THREADS), PROCESSES, warm_cvxpy)
+    return Pool(min(core_count(), MOST_THREADS), max(2, min(core_count(), MOST_PROCESSES)), warm_cvxpy)

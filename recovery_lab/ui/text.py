@@ -17,7 +17,9 @@ def literal(text: object) -> str:
 
 def table(rows: pd.DataFrame, alt: str) -> None:
     """A small static table of text."""
-    st.table(rows.map(literal).rename(columns=literal), border="horizontal", hide_index=True, alt=alt)
+    cells = [[literal(cell) for cell in row] for row in rows.to_numpy(object)]
+    escaped = pd.DataFrame(cells, columns=[literal(name) for name in rows.columns], dtype=object)
+    st.table(escaped, border="horizontal", hide_index=True, alt=alt)
 
 
 def notes(sentences: list[str]) -> None:

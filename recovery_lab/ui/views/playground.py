@@ -129,7 +129,8 @@ def _scoreboard(outcomes: Sequence[Outcome], waiting: Sequence[str], scene: Scen
         }
         for outcome in outcomes
     ]
-    table = pd.DataFrame(rows + [{"Solver": SOLVERS[name].label, "Recovered": "…"} for name in waiting]).fillna("")
+    rows += [{"Solver": SOLVERS[name].label, "Recovered": "…"} for name in waiting]
+    table = pd.DataFrame(rows, dtype=object).fillna("")
     text.table(table, alt="Scoreboard")
     exhibits.offer("Scoreboard", "scoreboard.csv", lambda: to_csv(table))
     convex = [SOLVERS[name].label for name in scene.solvers if SOLVERS[name].convex]
