@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import time
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from recovery_lab.charts.export import drawn_data
+from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui.frame import UNEXPECTED
 
 ROOT = Path(__file__).parent.parent
@@ -35,6 +38,9 @@ def checked(app):
     assert "The work stopped" not in words(app.error)
     for chart in app.get("plotly_chart"):
         go.Figure(json.loads(chart.proto.spec))
+    for figure, sentence, data in app.session_state["shelf"].charts.values():
+        assert not re.search(r"\bnan\b", sentence)
+        assert to_csv(drawn_data(figure) if data is None else data())
     return app
 
 

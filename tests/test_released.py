@@ -1,6 +1,7 @@
 """What users stored with a release opens whole in every later one. The files in released/ are never regenerated."""
 
 import json
+from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
@@ -9,7 +10,7 @@ from recovery_lab.experiments.headless import complete
 from recovery_lab.files.checkpoint import load_checkpoint
 from recovery_lab.files.results import read_results, read_spec
 from recovery_lab.problems import make_problem
-from tests.helpers import ROOT
+from tests.helpers import ROOT, open_page, words
 
 RELEASED = ROOT / "tests" / "released"
 
@@ -28,3 +29,12 @@ def test_a_spec_and_its_checkpoint_finish_to_the_stored_results():
 def test_a_seed_names_the_same_problem_as_ever(draw):
     problem = make_problem(4, 9, 3, snr_db=20, matrix=draw["matrix"], signal=draw["signal"], seed=7, trial=2)
     assert problem.y.tolist() == pytest.approx(draw["y"], abs=1e-13)
+
+
+@pytest.mark.parametrize("link", (RELEASED / "links-1.txt").read_text().split(), ids=lambda link: link[:40])
+def test_a_link_opens_with_every_value_understood(link):
+    page, _, query = link.partition("?")
+    given = dict(parse_qsl(query, keep_blank_values=True))
+    app = open_page(f"pages{page}.py" if page != "/" else "app.py", **given)
+    assert not words(app.error, app.warning)
+    assert given.items() <= app.session_state["address"].used.items()

@@ -152,11 +152,12 @@ def test_a_spec_survives_toml_however_it_is_saved(spec):
         assert read_spec(spec.to_toml().replace("\n", "\r\n").encode(encoding)) == spec
 
 
-def test_a_results_table_names_its_spec():
-    table = run_sweep(SMALL)
+@pytest.mark.parametrize("given", [SMALL, Spec(n=np.array([8, 16]), m=20, k_over_n=(0.25, 1 / 3), trials=3)])
+def test_a_results_table_names_its_spec(given):
+    table = run_sweep(given)
     for options in ({}, {"sep": ";", "decimal": ","}):
         spec, again = read_results(table.to_csv(index=False, **options).encode())
-        assert spec == SMALL
+        assert spec == given
         assert again["nmse"].tolist() == table["nmse"].tolist()
     with pytest.raises(InputError, match="lacks the columns solver"):
         read_results(b"a,b\n1,2\n")

@@ -57,22 +57,13 @@ def log_p3(n: float, m: float, k: float, ratio: float, eps: float, delta: float)
 
 
 @compiled
-def least_eps(n: float, k: float, log_level: float) -> float:
-    """Where p1, which rises with ε, passes the level; almost 1 if it never does."""
+def passing(factor: int, n: float, k: float, log_level: float) -> float:
+    """The ε at which p1, or the δ at which p2, rises past the level; almost 1 if it never does."""
     low, high = EDGE, 1 - EDGE
     for _ in range(50):
         middle = (low + high) / 2
-        low, high = (low, middle) if log_p1(n, k, middle) > log_level else (middle, high)
-    return high
-
-
-@compiled
-def least_delta(n: float, k: float, log_level: float) -> float:
-    """Where p2, which rises with δ, passes the level; almost 1 if it never does."""
-    low, high = EDGE, 1 - EDGE
-    for _ in range(50):
-        middle = (low + high) / 2
-        low, high = (low, middle) if log_p2(n, k, middle) > log_level else (middle, high)
+        value = log_p1(n, k, middle) if factor == 1 else log_p2(n, k, middle)
+        low, high = (low, middle) if value > log_level else (middle, high)
     return high
 
 
@@ -101,8 +92,8 @@ def best_eps(n: float, m: float, k: float, ratio: float, delta: float, low: floa
 @compiled
 def best_pair(n: float, m: float, k: float, ratio: float, eps: float, delta: float) -> tuple[float, float]:
     """The best (ε, δ). One that is given as positive is held; one given as 0 is searched for."""
-    first, last = (eps, eps) if eps else (least_eps(n, k, -math.inf), 1 - EDGE)
-    low, high = (delta, delta) if delta else (least_delta(n, k, -math.inf), 1 - EDGE)
+    first, last = (eps, eps) if eps else (passing(1, n, k, -math.inf), 1 - EDGE)
+    low, high = (delta, delta) if delta else (passing(2, n, k, -math.inf), 1 - EDGE)
     if not delta and ratio >= 0:
         high = max(low, min(high, ratio - 1))
     left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
@@ -120,6 +111,6 @@ def best_pair(n: float, m: float, k: float, ratio: float, eps: float, delta: flo
     if max(at_left, at_right) == -math.inf:
         # Every pair gives 0. Return one at which p1 and p2 are ½ if they can be, so that a zero factor is a culprit.
         half = math.log(0.5)
-        return eps if eps else least_eps(n, k, half), delta if delta else least_delta(n, k, half)
+        return eps if eps else passing(1, n, k, half), delta if delta else passing(2, n, k, half)
     delta = left if at_left >= at_right else right
     return best_eps(n, m, k, ratio, delta, first, last)[0], delta

@@ -11,8 +11,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.findings import engine_note
 from recovery_lab.experiments.headless import complete
+from recovery_lab.experiments.notes import engine_note
 from recovery_lab.experiments.processes import WorkerLost
 from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
 from recovery_lab.files.results import read_spec, write_results
@@ -46,7 +46,7 @@ def main(arguments: Namespace) -> None:
     try:
         with bar:
             complete(records, spec.trials, jobs=arguments.jobs, scheduler=arguments.scheduler, after_batch=after_batch)
-        table = records.table(spec.trials, spec.criterion)
+        table = spec.tabulate(records)
         write_results(out, spec, table)
     except BaseException as error:
         if records.done[:, records.possible.any(axis=1)].any():

@@ -31,7 +31,7 @@ def parse_values(text: str, name: str) -> list[float]:
         if step <= 0 or last < first:
             raise InputError(f"Values of {name}: {excerpt(item)} is empty. A range is first:last:step, rising.")
         count = min((last - first) / step + 1e-9, MOST_VALUES) + 1
-        values += [round(first + i * step, 9) for i in range(int(count))]
+        values += [first, *(round(first + i * step, 9) for i in range(1, int(count)))]
         if len(values) > MOST_VALUES:
             raise InputError(
                 f"Values of {name}: the page takes up to {MOST_VALUES}. List fewer, or use recovery-lab run for more."

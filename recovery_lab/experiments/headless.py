@@ -26,7 +26,7 @@ def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = No
     """The results table of a spec. It is the same for any `jobs` (default: all cores), and on a Dask `scheduler`."""
     records = Records(spec.design(), spec.trials)
     complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
-    return records.table(spec.trials, spec.criterion)
+    return spec.tabulate(records)
 
 
 def complete(

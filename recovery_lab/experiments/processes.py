@@ -93,13 +93,15 @@ def _forward(pipe: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
 def serve() -> None:
     """The worker's side."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not land among the replies
+    # The pipes leave the standard streams, so that no library prints among the replies or waits on the requests.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
     calls: queue.SimpleQueue[tuple[Callable[..., Any], tuple[Any, ...]]] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
-            _forward(sys.stdin.buffer, calls)
+            _forward(requests, calls)
         finally:
             os._exit(0)
 

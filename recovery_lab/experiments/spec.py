@@ -8,11 +8,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import tomli_w
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell, Design, series_for
 from recovery_lab.experiments.metrics import CRITERIA, Success
+from recovery_lab.experiments.records import Records
 from recovery_lab.problems import MATRICES, SIGNALS
 from recovery_lab.wording import excerpt
 from solvers.convex.solve import ENGINES
@@ -45,8 +48,8 @@ class Spec:
     threshold: float = Success.threshold
 
     def __post_init__(self) -> None:
-        by_share = self.k_over_n != ()
-        if by_share == (self.k != ()):
+        by_share, by_count = (not isinstance(given, tuple) or bool(given) for given in (self.k_over_n, self.k))
+        if by_share == by_count:
             raise InputError("k: the spec needs either the key k or the key k_over_n, and not both.")
         checked: dict[str, Any] = {
             "seed": _whole("seed", self.seed, 0, 2**63 - 1),
@@ -107,6 +110,11 @@ class Spec:
             cells, series_for(self.solvers, self.L), self.seed, self.matrix, self.signal, self.engine, self.lam
         )
 
+    def tabulate(self, records: Records) -> pd.DataFrame:
+        """The results so far. They name the whole spec, so that they can be opened without it."""
+        table = records.table(self.trials, self.criterion)
+        return table.assign(k_over_n=" ".join(map(repr, self.k_over_n))) if self.k_over_n else table
+
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any]) -> "Spec":
         values = dict(given)
@@ -151,6 +159,7 @@ class Spec:
 
 
 def _several(key: str, value: Any) -> list[Any]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
     values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values:
         raise InputError(f"{key}: the list is empty. Give at least one value.")
@@ -158,13 +167,18 @@ def _several(key: str, value: Any) -> list[Any]:
 
 
 def _whole(key: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high or value % 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.integer)
+        or not low <= value <= high
+        or value % 1
+    ):
         raise InputError(f"{key}: {excerpt(value)} is not a whole number from {low} to {high:,}.")
     return int(value)
 
 
 def _number(key: str, value: Any, low: float, high: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer) or not low <= value <= high:
         raise InputError(f"{key}: {excerpt(value)} is not a number from {low:g} to {high:g}.")
     return float(value)
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.errors import InputError
+from recovery_lab.experiments.grids import parse_values
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.files.atomic import write_text
 from recovery_lab.files.text import decode
@@ -68,6 +69,9 @@ def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
         return table[name].drop_duplicates().tolist()
 
     mapping: dict[str, object] = {name: distinct(name) for name in "nmk"}
+    if "k_over_n" in table:
+        del mapping["k"]
+        mapping["k_over_n"] = parse_values(str(table["k_over_n"].iloc[0]), "k_over_n")
     mapping["solvers"] = distinct("solver")
     mapping["L"] = table["L"].dropna().drop_duplicates().tolist() or 2
     mapping["snr_db"] = [None if pd.isna(value) else value for value in distinct("snr_db")]

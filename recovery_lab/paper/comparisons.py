@@ -12,6 +12,7 @@ from recovery_lab.experiments import costs, findings
 from recovery_lab.experiments.cases import Case
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.jobs import Bundle, Need, all_of
+from recovery_lab.experiments.notes import engine_note
 from recovery_lab.experiments.phase import Phase, by_series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.paper.report import FULL, OPEN, Choices, Claim, Figure, Panel, Report, verdict
@@ -39,7 +40,7 @@ def _needs(number: int, choices: Choices) -> Sequence[Need]:
 
 def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     spec = _spec(number, choices)
-    table = bundle.records().table(spec.trials, spec.criterion)
+    table = spec.tabulate(bundle.records())
     times = costs.timing_table(bundle.results(1), spec.design().series)
     panels = []
     for metric in ("err", "prr"):
@@ -60,7 +61,7 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     if len(times) == len(TIMED_KS) * len(spec.design().series):
         claims += _speed_claims(number, typical)
     notes = [
-        findings.engine_note(table),
+        engine_note(table),
         "Run times are of stand-alone solves: OLS as printed in NumPy, GOLS and OMP compiled, ℓ1 and LASSO through"
         " cvxpy. They reflect these implementations as much as the algorithms.",
     ]

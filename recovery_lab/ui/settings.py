@@ -100,6 +100,7 @@ overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predi
 auto = Switch("auto", "Run on every change", True, "Quick sweeps start by themselves. Switch off to wait for Run.")
 opens = Choice("opens", "A click opens a trial that", "failing", "If the point has none, it opens the other kind.",
                {"failing": "Failed", "succeeding": "Succeeded"})
+opened = Switch("opened", "Opened", False, "Whether the page shows the results table that this tab has opened.")
 spec = Text("spec", "Spec", "", "An opened spec, as TOML.", longest=8000)
 
 # Lessons

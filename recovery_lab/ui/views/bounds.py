@@ -10,9 +10,10 @@ from recovery_lab.errors import InputError
 from recovery_lab.experiments import answers
 from recovery_lab.experiments.answers import Answer, Question
 from recovery_lab.experiments.design import Cell, Design
-from recovery_lab.experiments.findings import engine_note, spelled
+from recovery_lab.experiments.findings import spelled
 from recovery_lab.experiments.jobs import Need, all_of
 from recovery_lab.experiments.metrics import Success
+from recovery_lab.experiments.notes import engine_note
 from recovery_lab.experiments.overlays import Model
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text

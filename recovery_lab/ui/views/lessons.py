@@ -34,7 +34,7 @@ def _sweep(phase: Phase, takeaway: Takeaway) -> Link:
     run = live.attach("lesson", Need(spec.design(), spec.trials), all_of(phase.theory()))
 
     def draw() -> None:
-        table, theory = run.records().table(spec.trials, spec.criterion), run.results()
+        table, theory = spec.tabulate(run.records()), run.results()
         sentence, gap = takeaway(phase, table, theory), findings.gap(phase, table, theory)
         figure = curves.phase_curves(phase, table, theory, gap[1:] if gap else None, height=320)
         exhibits.chart("Lesson", figure, sentence, say=False)

@@ -11,6 +11,7 @@ from recovery_lab.charts import curves, maps
 from recovery_lab.experiments import findings
 from recovery_lab.experiments.findings import Theory
 from recovery_lab.experiments.jobs import Need, all_of
+from recovery_lab.experiments.notes import engine_note, theory_notes
 from recovery_lab.experiments.phase import Phase, by_series, contours
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
@@ -29,7 +30,7 @@ def run_and_show(phase: Phase) -> None:
     records = run.records()
 
     def table() -> pd.DataFrame:
-        return records.table(spec.trials, spec.criterion)
+        return spec.tabulate(records)
 
     def add_trials(count: int) -> None:
         run.set_mode("running")
@@ -81,9 +82,9 @@ def _draw(phase: Phase, whole: pd.DataFrame, theory: Theory, records: Records | 
     skipped = [note for note in table.get("note", ()) if phase.axis and isinstance(note, str) and note]
     text.notes(
         [
-            *findings.theory_notes(phase, theory),
+            *theory_notes(phase, theory),
             f"{counted(len(skipped), 'point')} cannot be run. The first: {skipped[0]}" if skipped else "",
-            findings.engine_note(table),
+            engine_note(table),
             "Sweeps run OLS through the AOLS kernel, which makes the same picks."
             if "ols" in phase.spec.solvers
             else "",

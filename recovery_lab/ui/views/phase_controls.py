@@ -23,7 +23,9 @@ CELL_SETTINGS = {"n": settings.n, "m": settings.m, "k": settings.k, "snr_db": se
 
 def controls() -> tuple[Phase, pd.DataFrame | None]:
     """The phase to show, and its table if it is a finished run that the user opened."""
-    finished = st.session_state.get("opened_run")
+    finished = st.session_state.get("opened_run") if settings.opened.value else None
+    if settings.opened.value and not finished:
+        st.info("This link was made with a results table open, which stays in the tab that opened it. Open it again.")
     opened = bool(finished or settings.spec.value)
     with st.sidebar:
         is_map = settings.view.control(buttons=True, width="stretch") != "curves"
@@ -46,7 +48,7 @@ def controls() -> tuple[Phase, pd.DataFrame | None]:
     if table is None:
         limits.check_grid(spec)
     else:
-        limits.check_size(1, 1, max(spec.k))  # nothing is run, but the overlays are computed
+        limits.check_size(1, 1, max(spec.ks_at(max(spec.n))))  # nothing is run, but the overlays are computed
     if problem := st.session_state.get("open_problem"):
         st.error(literal(problem), icon=":material/block:")
     return Phase(spec, axis, at, metric, overlays), table
@@ -125,7 +127,7 @@ def _file_controls(opened: bool) -> None:
 
 def _close() -> None:
     st.session_state["opened_run"] = st.session_state["open_problem"] = None
-    address().write({"spec": None})
+    address().write({"spec": None, "opened": None})
 
 
 def _open() -> None:
@@ -151,4 +153,5 @@ def _open() -> None:
         settings.spec.set(spec.to_toml())
     else:
         st.session_state["opened_run"] = spec, table
+        settings.opened.set(True)
     return None

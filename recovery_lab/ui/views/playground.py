@@ -9,7 +9,7 @@ import streamlit as st
 
 from recovery_lab.charts import playground as charts
 from recovery_lab.experiments.cases import Outcome, marks_table, solve_case
-from recovery_lab.experiments.jobs import Task, Tasks, all_of
+from recovery_lab.experiments.jobs import Task, Tasks, all_of, apart
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import exhibits, live, sidebar, text
 from recovery_lab.ui.cache import cached
@@ -61,8 +61,8 @@ def results(scene: Scene, furnish: Furnish) -> None:
     summarise()
     live.pause(HEAD_START if slow else 0)
     # One job for each solver, so that moving λ does not solve ℓ1 again. The first names the problem.
-    needs = [all_of(Tasks((tasks[name],), isolated=True)) for name in slow] or [all_of(Tasks(()))]
-    run = live.attach("playground", *needs, automatic=LIVE, preview=0)
+    needs = [all_of(Tasks((tasks[name],), True)) if SOLVERS[name].convex else apart(tasks[name]) for name in slow]
+    run = live.attach("playground", *(needs or [apart()]), automatic=LIVE, preview=0)
     if not slow:
         return
 
@@ -73,7 +73,8 @@ def results(scene: Scene, furnish: Furnish) -> None:
             if isinstance(failure := answers.get(name), SolverFailure):
                 st.warning(text.literal(f"{SOLVERS[name].label}: {failure}"))
 
-    run.wait(PATIENCE)
+    greedy = [i for i, name in enumerate(slow) if not SOLVERS[name].convex and run.asked[i]]
+    run.wait(PATIENCE, lambda: bool(greedy) and all(run.results(i) for i in greedy))
     with late:
         if run.complete:
             draw_late()

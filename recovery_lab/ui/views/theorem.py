@@ -5,8 +5,8 @@ import streamlit as st
 
 from recovery_lab.charts import bounds as charts
 from recovery_lab.experiments.answers import Question
-from recovery_lab.experiments.findings import CULPRITS
 from recovery_lab.experiments.grids import geometric
+from recovery_lab.experiments.notes import CULPRITS
 from recovery_lab.ui import exhibits, settings, text
 from recovery_lab.ui.cache import cached
 from recovery_lab.wording import percent
