@@ -11,10 +11,8 @@ import plotly.graph_objects as go
 from recovery_lab.charts import theme
 from recovery_lab.charts.theme import THEORY, Trace
 from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
-from recovery_lab.experiments.phase import AXES, METRICS, Phase, by_series
+from recovery_lab.experiments.phase import AXES, METRICS, NMSE_FLOOR, Phase, by_series
 from solvers.registry import SOLVERS
-
-NMSE_FLOOR = 1e-12  # exact recovery is drawn here
 
 
 def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:

@@ -59,4 +59,5 @@ class Design:
 
     @property
     def holds_gil(self) -> bool:
-        return any(holds_gil(series.solver, self.engine) for series in self.series)
+        engine = "cvxpy" if self.matrix == "bernoulli" else self.engine  # its ties send many paths to cvxpy
+        return any(holds_gil(series.solver, engine) for series in self.series)

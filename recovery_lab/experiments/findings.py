@@ -8,7 +8,7 @@ import pandas as pd
 
 from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
-from recovery_lab.experiments.phase import LEVELS, METRICS, Phase, by_series
+from recovery_lab.experiments.phase import LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import Estimate, crossing, threshold
 from recovery_lab.wording import percent
@@ -69,11 +69,17 @@ def curves_sentence(phase: Phase, table: pd.DataFrame) -> str:
                 where = f"{'at' if phase.rising else 'up to'} {_symbol(phase)} ≈"
                 text = f"{best.title} {verb} {percent(level)} {where} {places[best]:,.0f}"
                 return text + (f", and {others[-1].title} {where} {places[others[-1]]:,.0f}." if others else ".")
-    means = {series.title: rows[phase.metric].mean() for series, rows in by_series(table)}
+    means = {series.title: _typical(rows[phase.metric], phase.metric) for series, rows in by_series(table)}
+    kind = "geometric mean of the" if phase.metric == "nmse" else "mean"
     ranked = sorted(means, key=means.__getitem__, reverse=phase.metric != "nmse")
     shown = {title: f"{mean:.2g}" if phase.metric == "nmse" else percent(mean) for title, mean in means.items()}
-    text = f"Over this range, the mean {METRICS[phase.metric]} is {shown[ranked[0]]} for {ranked[0]}"
+    text = f"Over this range, the {kind} {METRICS[phase.metric]} is {shown[ranked[0]]} for {ranked[0]}"
     return text + (f" and {shown[ranked[-1]]} for {ranked[-1]}." if len(ranked) > 1 else ".")
+
+
+def _typical(values: pd.Series, metric: str) -> float:
+    """Errors span many decades, and their plain mean would only report the worst point."""
+    return float(np.exp(np.log(values.clip(NMSE_FLOOR)).mean()) if metric == "nmse" else values.mean())
 
 
 def gap(phase: Phase, table: pd.DataFrame, theory: Theory) -> tuple[Series, float, float, float] | None:

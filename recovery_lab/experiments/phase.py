@@ -16,6 +16,7 @@ from recovery_lab.experiments.thresholds import crossing
 AXES = {"n": "measurements n", "k": "non-zeros k", "snr_db": "SNR (dB)", "L": "picks per iteration L", "m": "length m"}
 METRICS = {"err": "exact recovery rate", "prr": "partial recovery rate", "nmse": "normalised squared error"}
 LEVELS = (0.5, 0.95)
+NMSE_FLOOR = 1e-12  # exact recovery is shown as this
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Every setting that can appear in an address. docs/dashboard.md lists them for users."""
+"""Every setting that can appear in an address. Links depend on their names and values."""
 
 from recovery_lab.experiments.metrics import CRITERIA, Success
 from recovery_lab.experiments.overlays import FORMULAS
