@@ -9,11 +9,12 @@ import numpy as np
 from solvers.convex.certificate import Goal
 from solvers.convex.solve import ConvexSystem
 from solvers.greedy import pursue
-from solvers.kernels.gram import select_each
+from solvers.kernels.gram import products, select_each
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
 from solvers.registry import Hints, Solver
 
 DIRECT, FELL_BACK, FAILED = 0, 1, 2
+IN_CACHE = 2**16  # entries of A
 MOST_GRAM_COLUMNS = 4096  # 128 MB
 
 
@@ -53,7 +54,8 @@ class Batch:
         users = sum(1 for solver, _ in distinct.values() if solver.score or solver.convex)
         shared = None
         if gram_pays(self._A.shape[1], users * int(self._ks.sum())):
-            shared = _Shared(np.ascontiguousarray(self._A.T), self._A.T @ self._A, self._Y @ self._A)
+            A, Y = self._A, self._Y
+            shared = _Shared(*products(A, Y)) if A.size <= IN_CACHE else _Shared(A.T.copy(), A.T @ A, Y @ A)
 
         convex = {key: solver for key, (solver, _) in distinct.items() if solver.convex}
         answers = dict(zip(convex, self._convex(list(convex.values()), shared), strict=True))

@@ -191,3 +191,11 @@ def test_typed_values():
     for text in ("x", "5:1", "1:9:0", "1:1e9", "nan", "1:2:3:4", "-1e308:1e308"):
         with pytest.raises(InputError, match="Values of k"):
             parse_values(text, "k")
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (5, 3), (16, 8), (19, 43)])
+def test_the_shared_products(shape):
+    rng = np.random.default_rng(0)
+    A, Y = rng.standard_normal(shape), rng.standard_normal((5, shape[0]))
+    for ours, theirs in zip(batch.products(A, Y), (A.T, A.T @ A, Y @ A), strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=1e-13)

@@ -19,7 +19,7 @@ def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:
     """Bands, then lines. Each point's `customdata` is its row in the table."""
     groups = dict(by_series(table[table["trials"] > 0], axis))
     variants, floor = theme.variants(list(groups)), NMSE_FLOOR if metric == "nmse" else 0
-    bands, lines, opacity = [], [], round(min(0.16, 0.45 / max(len(groups), 1)), 3)  # bands overlap, and add up
+    bands, lines, opacity = [], [], round(min(0.16, 0.6 / max(len(groups), 1)), 3)  # bands overlap, and add up
     for series, rows in groups.items():
         if axis == "L" and rows["L"].isna().all():  # it takes no L: a level line
             Ls = table["L"].dropna().unique()

@@ -124,7 +124,7 @@ def show(
     """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
     `more` adds the page's own buttons to the toolbar. The first drawing waits a moment, until `ready`.
     `below` puts the toolbar under the drawing."""
-    first_units = [(job, min(amount, 2)) for job, amount in zip(run.jobs, run.asked, strict=True)]
+    first_units = [(job, min(amount, 1)) for job, amount in zip(run.jobs, run.asked, strict=True)]
     run.wait(FIRST_PAINT, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
     polling = run.active
     first, second = st.container(), st.container()
@@ -134,6 +134,9 @@ def show(
         if more:
             more()
         gauge = st.container(width="stretch")
+
+    # A long run changes slowly, and each redraw takes the server from its other users.
+    every *= min(max(1, sum(job.seconds(amount) for job, amount in zip(run.jobs, run.asked, strict=True)) / 100), 3)
 
     @st.fragment(run_every=every if polling else None)
     def refresh() -> None:

@@ -17,4 +17,5 @@ def start_once() -> None:
             warm_everything()
             server_pool()
             gc.freeze()  # the libraries' objects never die; without this, every full collection walks them again
+            gc.set_threshold(20_000)  # a rerun makes thousands of short-lived objects
             ready.set()

@@ -8,10 +8,13 @@ import numpy as np
 
 from solvers.kernels.greedy import CLOSED, prune
 from solvers.kernels.linear import (
+    BLOCK,
     ZERO,
     add_rows,
     aligned,
     assign,
+    correlate_four,
+    correlate_several,
     dot,
     kernel,
     largest,
@@ -25,6 +28,29 @@ from solvers.tolerances import SMALL_RESIDUAL
 
 CLEAR = 1e-6  # the relative margin by which a decision must be made, and the least dⱼ/‖aⱼ‖² that is trusted
 FAINT = 1e-9  # of ‖y‖²: below this the downdated ‖r‖² is mostly rounding
+
+
+@kernel
+def products(A: Floats, Y: Floats) -> tuple[Floats, Floats, Floats]:
+    """Aᵀ, AᵀA and YA. While A fits in cache, this is quicker than BLAS."""
+    n, m = A.shape
+    columns, G, correlations = aligned(m, n), aligned(m, m), np.empty((len(Y), m))
+    for start in range(0, n, BLOCK):
+        for j in range(m):
+            for i in range(start, min(start + BLOCK, n)):
+                columns[j, i] = A[i, j]
+    whole = m - m % 4
+    for first in range(0, whole, 4):
+        for other in range(0, first + 1, 4):
+            correlate_four(G, columns, first, columns, True, other)
+            for i in range(other, other + 4):
+                for j in range(max(first, i + 1), first + 4):
+                    G[i, j] = G[j, i]
+    for j in range(whole, m):
+        for i in range(j + 1):
+            G[i, j] = G[j, i] = dot(columns[i], columns[j])
+    correlate_several(correlations, Y, columns, True)
+    return columns, G, correlations
 
 
 @kernel

@@ -34,14 +34,11 @@ SPANNED = 1e-12  # of ‖y‖: y lies in the span of the active columns
 
 
 @kernel
-def remove(i: int, size: int, T: Floats, columns: Floats, gram_rows: Floats) -> None:
+def remove(i: int, size: int, T: Floats) -> None:
     """Delete active column i, and make T triangular again with Givens rotations."""
     for row in range(i, size - 1):
-        assign(T[row, : row + 2], 1.0, T[row + 1])
-        for j in range(columns.shape[1]):
-            columns[row, j] = columns[row + 1, j]
-        for j in range(gram_rows.shape[1]):
-            gram_rows[row, j] = gram_rows[row + 1, j]
+        for j in range(row + 2):
+            T[row, j] = T[row + 1, j]
     for pivot in range(i, size - 1):
         length = np.hypot(T[pivot, pivot], T[pivot, pivot + 1])
         cos, sin = T[pivot, pivot] / length, T[pivot, pivot + 1] / length
@@ -66,12 +63,16 @@ def gram_row(j: int, rates: Floats, held: Indices, columns: Floats, rows: Floats
 
 
 @kernel
-def least_squares(x: Floats, r: Floats, y: Floats, columns: Floats, T: Floats, size: int) -> float:
-    """x_ls and its residual, refined against A itself. Returns the squared residual norm."""
+def least_squares(
+    x: Floats, r: Floats, columns: Floats, y: Floats, active: Indices, T: Floats, M: Floats, by_column: bool
+) -> float:
+    """x_ls, its residual and the active columns, from A itself. Returns the squared residual norm."""
+    for i in range(active.size):
+        column(columns[i], active[i], M, by_column)
     x[:] = 0.0
     assign(r, 1.0, y)
     for _ in range(3):
-        refine(x, r, columns, T, size)
+        refine(x, r, columns, T, active.size)
     return dot(r, r)
 
 
@@ -89,6 +90,8 @@ def follow(
     columns, gram_rows, T, work = aligned(room, n), aligned(room, m), triangle(room), aligned(4, m)
     c, slope, rates, free = work[0], work[1], work[2], work[3]
     active, signs, x, d, w = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room)
+    # Active column i has its row of G in gram_rows[slots[i]], so that one row moves when a column leaves.
+    slots, weights, squares = np.empty(room, np.int64), np.empty(room), np.empty(room)
     x_ls, r_ls, r = np.empty(room), np.empty(n), np.empty(n)
     X, duals = np.zeros((lams.size, m)), np.zeros((lams.size, n))
     sets, steps = np.zeros((lams.size, m), np.bool_), np.full(lams.size, -1)
@@ -108,7 +111,6 @@ def follow(
         if entering >= 0:
             if size == room:
                 break
-            column(columns[size], entering, M, by_column)
             if G.size:
                 assign(gram_rows[size], 1.0, G[entering])
             else:
@@ -120,7 +122,7 @@ def follow(
             pivot = gram_rows[size, entering] - dot(row[:size], row[:size])
             if not pivot > 1e-13 * gram_rows[size, entering]:
                 break
-            row[size] = np.sqrt(pivot)
+            row[size], slots[size], squares[size] = np.sqrt(pivot), size, gram_rows[size, entering]
             active[size], signs[size], x[size], free[entering] = entering, np.sign(c[entering]), 0.0, 0.0
             w[size] = (signs[size] - dot(row[:size], w)) / row[size]  # w = T⁻¹s grows by one entry
             size += 1
@@ -131,10 +133,10 @@ def follow(
         spanned = size == n
         near_end = not spanned and left - lam * lam * curvature < FAINT * whole
         for i in range(size if spanned else 0):
-            near_end |= (x[i] + lam * d[i]) ** 2 * gram_rows[i, active[i]] < DRIFT**2 * whole
+            near_end |= (x[i] + lam * d[i]) ** 2 * squares[i] < DRIFT**2 * whole
         if near_end:
             # Near the end of the path the running values are mostly rounding: take them afresh.
-            floor = least_squares(x_ls, r_ls, y, columns, T, size)
+            floor = least_squares(x_ls, r_ls, columns, y, active[:size], T, M, by_column)
             spanned |= floor <= SPANNED**2 * whole
             left = floor + lam * lam * curvature
             for i in range(size):
@@ -146,7 +148,9 @@ def follow(
 
         fall, entering, leaving = lam, -1, -1
         slope[:] = 0.0
-        add_rows(slope, 1.0, d, gram_rows, ZERO, size)
+        for i in range(size):
+            weights[slots[i]] = d[i]
+        add_rows(slope, 1.0, weights, gram_rows, ZERO, size)
         if not spanned and size < m:
             tiny = 1e-15 * lam
             for j in range(m):  # 1 / (how far λ must fall for column j to enter)
@@ -163,7 +167,7 @@ def follow(
         for i in range(size):
             if signs[i] * (x[i] + fall * d[i]) < 0 and signs[i] * d[i] < 0:
                 end = x[i] + lam * d[i]  # if this is rounding, xᵢ vanishes at λ = 0 exactly, and never leaves
-                if end * end * gram_rows[i, active[i]] > SPANNED**2 * whole:
+                if end * end * squares[i] > SPANNED**2 * whole:
                     fall, entering, leaving = max(-x[i] / d[i], 0.0), -1, i
         lower = lam - fall
         left -= (lam * lam - lower * lower) * curvature
@@ -178,7 +182,7 @@ def follow(
                 near = at >= lower
             if not near:
                 continue
-            floor = least_squares(x_ls, r_ls, y, columns, T, size)
+            floor = least_squares(x_ls, r_ls, columns, y, active[:size], T, M, by_column)
             if at < 0:
                 at = np.sqrt(max(noise_norms[t] ** 2 - (0.0 if spanned else floor), 0.0) / curvature)
             if at >= lower:
@@ -197,10 +201,14 @@ def follow(
         lam = lower
         if leaving >= 0:
             free[active[leaving]] = 1.0
-            remove(leaving, size, T, columns, gram_rows)
-            size -= 1
+            remove(leaving, size, T)
+            size, hole = size - 1, slots[leaving]
+            assign(gram_rows[hole], 1.0, gram_rows[size])
             for i in range(leaving, size):
                 active[i], signs[i], x[i] = active[i + 1], signs[i + 1], x[i + 1]
+                slots[i], squares[i] = slots[i + 1], squares[i + 1]
+            for i in range(size):
+                slots[i] = hole if slots[i] == size else slots[i]
             assign(w[:size], 1.0, signs)
             solve_lower(w, T, size)
     return X, duals, sets, steps
