@@ -48,9 +48,9 @@ def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
     text = decode(data)[0]
     separator = max(",;\t", key=text.partition("\n")[0].count)
     try:
-        table = pd.read_csv(
-            io.StringIO(text), sep=separator, decimal="," if separator == ";" else ".", float_precision="round_trip"
-        ).dropna(how="all")
+        table = pd.read_csv(io.StringIO(text), sep=separator, decimal="," if separator == ";" else ".").dropna(
+            how="all"
+        )
     except ValueError as error:
         raise InputError(f"The file is not a CSV table ({str(error).strip()}).") from None
     if missing := [name for name in REQUIRED if name not in table]:
