@@ -7,7 +7,7 @@ run: .venv/.run
 	$(BIN)/recovery-lab $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --durations 5 $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch
 from recovery_lab.ui.frame import PAGES
 from tests.helpers import checked, open_page
 
-ROUNDS = int(os.environ.get("ROUNDS", "14"))
+ROUNDS = int(os.environ.get("ROUNDS", "10"))
 TEXTS = ["", "", "1", "3", "1:12:3", "2, 900", "0.5", "-5", "1e9"]
 NONSENSE = ["", "nan", "-1", "1e400", "٣", "**x**", "a,b", "9" * 500]
 

@@ -100,9 +100,13 @@ def click_point(page, point):
     """Plotly listens on a layer above its points, and needs to see the pointer arrive."""
     point.evaluate("point => point.scrollIntoView({block: 'center'})")
     settle(page)
-    box = point.bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
-    page.wait_for_timeout(300)
+    for _ in range(20):
+        if box := point.bounding_box():
+            page.mouse.move(box["x"] - 5, box["y"])
+            page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        page.wait_for_timeout(300)
+        if page.locator(".hovertext").count():
+            break
     page.mouse.down()
     page.mouse.up()
 
@@ -111,9 +115,9 @@ def click_point(page, point):
     ("opens", "verdict"), [("failing", "OMP does not recover x"), ("succeeding", "OMP recovers x")]
 )
 def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
-    visit(page, f"/phase_transition?solvers=omp&n_values=20,36,90&trials=30&signal=decaying&snr_db=45.5&opens={opens}")
+    visit(page, f"/phase_transition?solvers=omp&n_values=20,50,90&trials=30&signal=decaying&snr_db=45.5&opens={opens}")
     click_point(page, page.locator(".cartesianlayer .point").nth(1))
-    expect(page.get_by_text(re.compile(f"from 36 measurements.*: {verdict}")).first).to_be_visible()
+    expect(page.get_by_text(re.compile(f"from 50 measurements.*: {verdict}")).first).to_be_visible()
     expect(page).to_have_url(re.compile("signal=decaying.*snr_db=45.5.*trial="))
     page.go_back()
     settle(page)
@@ -200,15 +204,15 @@ def test_the_keyboard_reaches_the_controls_and_the_pages(page):
     expect(page.get_by_text("At k = 11, OLS does")).to_be_visible()
 
 
-@pytest.mark.parametrize("look", ["light", "dark", "phone"])
+@pytest.mark.parametrize("look", ["dark projector", "light phone"])
 @pytest.mark.parametrize(
     "address",
     ["?show=result", "?show=steps", "?show=geometry", "?show=path", "lessons", "phase_transition?trials=20",
      "bounds?trials=20", "cost", "paper?figure=2", "real_signals?source=photo", "real_signals", "your_data"],
 )  # fmt: skip
 def test_the_first_screen_shows_a_result(page, address, look):
-    page.emulate_media(color_scheme="dark" if look == "dark" else "light")
-    if look == "phone":
+    page.emulate_media(color_scheme=look.split()[0])
+    if "phone" in look:
         page.set_viewport_size({"width": 390, "height": 844})
     visit(page, f"/{address}")
     main = page.get_by_test_id("stMain")

@@ -6,5 +6,5 @@ from recovery_lab.experiments.warm import warm_everything
 
 
 def main(arguments: Namespace) -> None:
-    print("Compiling the kernels. This takes under a minute, once.", flush=True)
+    print("Compiling the kernels. This takes about a minute, once.", flush=True)
     warm_everything()

@@ -10,6 +10,7 @@ from recovery_lab.experiments.findings import Theory
 from recovery_lab.experiments.overlays import FORMULAS, points_of
 from recovery_lab.experiments.phase import LEVELS, Phase
 from recovery_lab.wording import counted, percent
+from solvers.convex.solve import ENGINES
 from theory.bounds import bound
 
 CULPRITS = {
@@ -91,7 +92,7 @@ def _blame(cell: Cell, ratios: np.ndarray | None) -> str:
 
 def engine_note(table: pd.DataFrame) -> str:
     """Which engine ran the convex solvers, and how often it gave up."""
-    convex = table[table["engine"].fillna("") != ""] if "engine" in table else table.iloc[:0]
+    convex = table[table["engine"].isin(ENGINES)] if "engine" in table else table.iloc[:0]
     if not (solves := int(convex["trials"].sum())):
         return ""
     if convex["engine"].iloc[0] == "path":

@@ -1,7 +1,6 @@
 """Compile the kernels, or load them from numba's cache, before anybody waits for them or times them."""
 
 import functools
-import threading
 
 from recovery_lab.experiments.batches import pin_blas, run_batch
 from recovery_lab.experiments.design import Cell, Design, Series
@@ -9,8 +8,6 @@ from recovery_lab.problems import make_problem
 from solvers.registry import SOLVERS, Hints
 from theory import noiseless_bound
 from theory.prediction import derailing_chances
-
-_lock = threading.Lock()
 
 
 @functools.cache
@@ -24,10 +21,13 @@ def warm_cvxpy() -> None:
     warm_solver("bp", "cvxpy")
 
 
+def warm_greedy() -> None:
+    warm_solver("aols", "path")
+
+
 def warm_everything() -> None:
     """In the order that a first visit needs them."""
-    with _lock:
-        warm_solver("aols", "path")
-        noiseless_bound(100, 16, 2)
-        derailing_chances(8, [[1.0, 2.0]])
-        run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))
+    warm_greedy()
+    noiseless_bound(100, 16, 2)
+    run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))
+    derailing_chances(8, [[1.0, 2.0]])

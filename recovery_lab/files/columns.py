@@ -70,12 +70,12 @@ def _holds_dates(name: str, values: Floats) -> bool:
 
 def may_be_dates(values: Floats) -> bool:
     """Whole numbers between a spreadsheet's serial numbers for 1990 and 2040, which could as well be salaries."""
-    return not ((values < 32_874) | (values > 51_136) | (values % 1 > 0)).any()
+    return not ((values < 32_874) | (values > 51_136) | (values > np.floor(values))).any()
 
 
 def _counts_rows(name: str, values: Floats) -> bool:
     """A whole number that rises with each row, under a name for a row number. R calls that column X."""
-    if not COUNTER.fullmatch(name) or name == "x" or (values % 1 != 0).any():
+    if not COUNTER.fullmatch(name) or name == "x" or (values != np.floor(values)).any():
         return False
     return (
         bool(values[0] == 1 and (np.diff(values) == 1).all()) if name == "X" else len(np.unique(values)) == len(values)

@@ -119,7 +119,7 @@ def _header(rows: list[Row], first: int, usual: int) -> int | None:
     counting = (
         len(rows) > first + 1 and counts[0] in (0, 1) and np.array_equal(counts, counts[0] + np.arange(len(counts)))
     )
-    fractions = any((row.numbers % 1 > 0).any() for row in rows[first + 1 : first + 20])
+    fractions = any((row.numbers > np.floor(row.numbers)).any() for row in rows[first + 1 : first + 20])
     return first if counting and (blank or len(counts) > 5 or (len(counts) > 2 and fractions)) else None
 
 
@@ -178,7 +178,7 @@ def _drop_index(table: Table) -> None:
         values, rows = table.numbers[:, 0], len(table.numbers)
         if table.has_header:
             labels = set(table.texts.get(0, {}).values())
-            is_index = len(labels) == rows or bool((values % 1 == 0).all())
+            is_index = len(labels) == rows or bool((values == np.floor(values)).all())
         else:
             is_index = rows > 4 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(rows))
         if not is_index:

@@ -99,7 +99,9 @@ def page(
     warnings = st.container()
     with st.container(), guarded():
         if not startup.ready.is_set():
-            with st.spinner("Compiling the solvers. This takes under a minute, the first time only.", show_time=True):
+            with st.spinner(
+                "Compiling the solvers. Only the first start has to, and is slow for a minute.", show_time=True
+            ):
                 startup.start_once()
         yield furnish
     with header, guarded():

@@ -4,18 +4,24 @@ import gc
 import threading
 
 from recovery_lab.experiments.pool import server_pool
-from recovery_lab.experiments.warm import warm_everything
+from recovery_lab.experiments.warm import warm_everything, warm_greedy
 
 ready = threading.Event()
 _lock = threading.Lock()
 
 
 def start_once() -> None:
-    """Returns when the kernels are compiled. Several users may arrive while they are not."""
+    """Returns when the Playground's first charts can be drawn. The other kernels follow in the background."""
     with _lock:
         if not ready.is_set():
-            warm_everything()
+            warm_greedy()
             server_pool()
-            gc.freeze()  # the libraries' objects never die; without this, every full collection walks them again
-            gc.set_threshold(20_000)  # a rerun makes thousands of short-lived objects
+            threading.Thread(target=_finish, daemon=True).start()
             ready.set()
+
+
+def _finish() -> None:
+    warm_everything()
+    gc.collect()
+    gc.freeze()  # the libraries' objects never die; without this, every full collection walks them again
+    gc.set_threshold(20_000)  # a rerun makes thousands of short-lived objects
