@@ -1,23 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench screenshots
+.PHONY: run test compile lint bench screenshots
 
 run: .venv/.run
 	$(BIN)/recovery-lab $(ARGS)
 
-test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile --durations 5 $(ARGS)
+test: compile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 5 $(ARGS)
+
+compile: .venv/.dev
+	$(BIN)/recovery-lab warm
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.dev
+bench: compile
 	$(BIN)/python -m benchmarks $(ARGS)
 
-screenshots: .venv/.dev
+screenshots: compile
 	$(BIN)/python -m benchmarks.screenshots
 
 $(BIN)/python:
@@ -31,5 +34,4 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dask,dev]'
-	$(BIN)/recovery-lab warm
 	touch $@ .venv/.run

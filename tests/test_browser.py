@@ -1,5 +1,6 @@
 """The dashboard in real Chromium. Screenshots land in screenshots/."""
 
+import contextlib
 import io
 import re
 
@@ -96,19 +97,23 @@ def test_quick_changes_to_several_sliders_all_count(page):
     expect(page.get_by_text("12 non-zeros among 256 entries, from 42 measurements")).to_be_visible()
 
 
-def click_point(page, point):
-    """Plotly listens on a layer above its points, and needs to see the pointer arrive."""
-    point.evaluate("point => point.scrollIntoView({block: 'center'})")
-    settle(page)
+def click_point(page, chart, index):
+    """Plotly listens on a layer above its points, and takes a click only once it shows that point's label."""
+    plot = page.locator(f".st-key-chart_{chart}")
+    point = plot.locator(".cartesianlayer .point").nth(index)
     for _ in range(20):
+        point.evaluate("point => point.scrollIntoView({block: 'center'})")
+        page.wait_for_timeout(300)
         if box := point.bounding_box():
             page.mouse.move(box["x"] - 5, box["y"])
             page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
         page.wait_for_timeout(300)
-        if page.locator(".hovertext").count():
-            break
-    page.mouse.down()
-    page.mouse.up()
+        if plot.locator(".hovertext").count():
+            page.mouse.down()
+            page.mouse.up()
+            with contextlib.suppress(AssertionError):  # a chart that is being redrawn drops the click
+                return expect(page).to_have_url(re.compile("&trial="), timeout=8000)
+    raise AssertionError("The click opened nothing.")
 
 
 @pytest.mark.parametrize(
@@ -116,7 +121,7 @@ def click_point(page, point):
 )
 def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
     visit(page, f"/phase_transition?solvers=omp&n_values=20,50,90&trials=30&signal=decaying&snr_db=45.5&opens={opens}")
-    click_point(page, page.locator(".cartesianlayer .point").nth(1))
+    click_point(page, "phase-transition", 1)
     expect(page.get_by_text(re.compile(f"from 50 measurements.*: {verdict}")).first).to_be_visible()
     expect(page).to_have_url(re.compile("signal=decaying.*snr_db=45.5.*trial="))
     page.go_back()
@@ -126,7 +131,7 @@ def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
 
 def test_a_click_on_a_map_opens_its_cell(page):
     visit(page, "/phase_transition?view=map&solvers=gols&L=3&n_values=20,40&k_values=4,16&trials=10")
-    click_point(page, page.locator(".js-plotly-plot").last.locator(".cartesianlayer .point").nth(1))
+    click_point(page, "map-of-gols-l-3", 1)
     expect(
         page.get_by_text(re.compile(r"16 non-zeros .* from 20 measurements.*GOLS \(L = 3\) does not")).first
     ).to_be_visible()
