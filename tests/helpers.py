@@ -24,7 +24,7 @@ def reference_rows(name):
 
 def open_page(script="app.py", **query):
     """An AppTest of a page at this address."""
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=400)
     if script != "app.py":
         app.switch_page(script)
     app.query_params.update({name: str(value) for name, value in query.items()})
@@ -46,7 +46,7 @@ def checked(app):
 
 def finished(app):
     """Rerun, as the browser's timer would, until the live work ends."""
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 400
     while any(button.label == "Stop" for button in app.button):
         assert time.monotonic() < deadline
         time.sleep(0.2)

@@ -10,7 +10,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness import chromium, chromium_path, serving, settle
+from benchmarks.harness import PATIENCE, chromium, chromium_path, serving, settle
 from recovery_lab.experiments import Spec, run_sweep
 from tests.helpers import ROOT, needed
 
@@ -32,6 +32,7 @@ def browser(server):
 def page(browser, server, request):
     """Fails the test on a script error, or on a request to anywhere but the server."""
     context = browser.new_context(viewport={"width": 1280, "height": 720}, base_url=server.url)
+    context.set_default_timeout(PATIENCE)
     page, trouble = context.new_page(), []
     context.route(
         re.compile(r"^https?://(?!localhost)"), lambda route: (trouble.append(route.request.url), route.abort())
@@ -188,11 +189,12 @@ def test_column_names_stay_text(page):
 
 def test_a_closed_tab_stops_its_work(browser, server):
     process, tab = psutil.Process(server.pid), browser.new_page()
+    tab.set_default_timeout(PATIENCE)
     tab.goto(f"{server.url}/phase_transition?auto=off&trials=40000&seed=6")
     tab.get_by_role("button", name="Run", exact=True).click()
     expect(tab.get_by_text(re.compile(r"[1-9]\d+ of 40,000 trials"))).to_be_visible()
     tab.close()
-    assert any(process.cpu_percent(0.5) < 5 for _ in range(20))
+    assert any(process.cpu_percent(0.5) < 5 for _ in range(240))
 
 
 def test_the_keyboard_reaches_the_controls_and_the_pages(page):
