@@ -39,7 +39,7 @@ def serving(command: Sequence[str] = DASHBOARD, cwd: Path = ROOT) -> Iterator[Se
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen([*command, str(port)], cwd=cwd, stdout=log, stderr=log, stdin=subprocess.DEVNULL)
         try:
-            deadline = time.monotonic() + 120
+            deadline = time.monotonic() + PATIENCE / 1000
             while True:
                 try:
                     direct.open(f"{url}/_stcore/health", timeout=5).close()
