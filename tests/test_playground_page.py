@@ -57,3 +57,14 @@ def test_slow_work_waits_behind_a_button_and_greedy_results_do_not():
     assert table_of(app)["Recovered"].tolist() == ["✓ yes", "…"]
     assert "more to run" in app.get("progress")[0].proto.text
     assert "Solve ℓ1" in [button.label for button in press(press(app, "Solve ℓ1"), "Stop").button]
+
+
+@pytest.mark.parametrize("script", ["app.py", "pages/cost.py"])
+def test_a_click_that_still_carries_the_old_address_keeps_the_edit(script):
+    app = open_page(solvers="aols")
+    app.select_slider(key="k_select_slider").set_value(3).run()
+    app.switch_page(script)
+    app.query_params.clear()
+    app.query_params["solvers"] = "aols"
+    assert checked(app.run()).select_slider(key="k_select_slider").value == 3
+    assert app.query_params["k"] in ("3", ["3"])

@@ -3,11 +3,13 @@
 Reloading, the Back button, links between pages and shared links all work because there is nothing else to restore.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 
 @dataclass
@@ -15,24 +17,37 @@ class Address:
     written: dict[str, str] = field(default_factory=dict)  # the query parameters
     used: dict[str, str] = field(default_factory=dict)  # every setting that this run read, defaults included
     problems: dict[str, str] = field(default_factory=dict)  # a sentence for each value that could not be used
-    edited: bool = False
+    _widgets: dict[str, tuple[Any, Callable[[Any], None]]] = field(default_factory=dict)
+    _outdated: list[dict[str, str]] = field(default_factory=list)  # addresses that the browser may still hold
+    _unpublished: bool = False
 
     def load(self) -> None:
-        """Start a run. After an edit the browser may still send its old address, so then the session's copy wins."""
+        """Start a run. A click just after an edit still carries the old address, so then the session's copy wins."""
         self.used, self.problems = {}, {}
-        if not self.edited:
-            self.written = st.query_params.to_dict()
+        sent, context = st.query_params.to_dict(), get_script_run_ctx()
+        going_back = context is not None and context.is_history_navigation
+        if going_back or not (self._unpublished or sent in self._outdated):
+            self.written, self._outdated = sent, []
+        for key, (held, changed) in list(self._widgets.items()):
+            if (now := st.session_state.get(key, held)) != held:
+                changed(now)
+                self.watch(key, now, changed)
+
+    def watch(self, key: str, held: Any, changed: Callable[[Any], None]) -> None:
+        """Call `changed` once the widget holds something else. Its own callback is lost if a second change cuts in."""
+        self._widgets[key] = held, changed
+
+    def write(self, changes: Mapping[str, str | None]) -> None:
+        """From a callback. None takes a parameter out."""
+        self._outdated = [*self._outdated[-20:], self.written]
+        self.written = {name: text for name, text in (self.written | dict(changes)).items() if text is not None}
+        self._unpublished = True
 
     def publish(self) -> None:
         """Show the edits in the browser's address bar."""
-        if self.edited and st.query_params.to_dict() != self.written:
+        if st.query_params.to_dict() != self.written:
             st.query_params.from_dict(self.written)
-        self.edited = False
-
-    def write(self, changes: Mapping[str, str | None]) -> None:
-        """From a widget's callback. None takes a parameter out."""
-        self.written = {name: text for name, text in (self.written | dict(changes)).items() if text is not None}
-        self.edited = True
+        self._unpublished = False
 
     def link(self) -> str:
         """Every value is spelled out, so the link survives a change of defaults."""

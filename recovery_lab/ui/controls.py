@@ -55,12 +55,13 @@ class Setting(ABC, Generic[Value]):
         key = f"{self.name}_{widget.__name__}"
         if key in st.session_state and st.session_state[key] != held:
             st.session_state[key] = held
+        address().watch(key, held, lambda now: self.set(read(now)))
         # A widget that the browser draws anew, as after a change of page, starts from its default.
         if widget.__name__ in ("selectbox", "radio"):
             options["index"] = options["options"].index(held)
         else:
             options.setdefault("default" if "options" in options and "slider" not in key else "value", held)
-        widget(self.label, key=key, help=self.help, on_change=lambda: self.set(read(st.session_state[key])), **options)
+        widget(self.label, key=key, help=self.help, **options)
 
 
 @dataclass

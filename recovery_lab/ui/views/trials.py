@@ -6,6 +6,7 @@ import streamlit as st
 from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.records import Records
 from recovery_lab.ui import frame, settings
+from recovery_lab.ui.address import address
 
 
 def query_for(phase: Phase, records: Records, row: int) -> dict[str, str] | None:
@@ -25,6 +26,7 @@ def query_for(phase: Phase, records: Records, row: int) -> dict[str, str] | None
 
 def open_trial(phase: Phase, records: Records, row: int) -> None:
     if query := query_for(phase, records, row):
+        address().write(query)
         st.switch_page(frame.PLAYGROUND.script, query_params=query)
 
 
