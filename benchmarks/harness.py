@@ -17,7 +17,17 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 DASHBOARD = (sys.executable, "-m", "recovery_lab", "--no-browser", "--port")
-PATIENCE = 240_000  # milliseconds; the pool runs at low priority, and so crawls while other tests fill the cores
+PATIENCE = 120_000  # milliseconds; the pool runs at low priority, and so crawls while other tests fill the cores
+
+# Streamlit fetches each kind of widget when it first needs it, and shows a skeleton meanwhile.
+SETTLED = """() => {
+    const all = selector => [...document.querySelectorAll(selector)];
+    const quiet = all('[data-test-script-state=notRunning] .st-key-take_away button').length
+        && !all('[data-testid*=Skeleton], [class*=st-key-stop_]').length
+        && all('[data-testid=stPlotlyChart]').every(chart => chart.querySelector('.main-svg'));
+    window.quietPolls = quiet ? window.quietPolls + 1 : 0;
+    return window.quietPolls > 5;
+}"""
 
 
 class Server(NamedTuple):
@@ -64,16 +74,18 @@ def chromium_path() -> str | None:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    flags = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
+    flags = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--enable-unsafe-swiftshader",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
+    ]
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium_path(), args=flags)
 
 
 def settle(page: Page) -> None:
-    """Wait until the page's script and its live work have ended."""
-    expect(page.get_by_role("button", name="Take it away")).to_be_visible()
-    for _ in range(2):
-        expect(page.get_by_test_id("stMain").get_by_role("button", name="Stop")).to_have_count(0)
-        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-        page.wait_for_timeout(250)
+    """Wait until the page's script and its live work have ended, and all that they sent is drawn."""
+    page.evaluate("window.quietPolls = 0")
+    page.wait_for_function(SETTLED, polling=60, timeout=PATIENCE)

@@ -28,20 +28,36 @@ def browser(server):
         yield browser
 
 
+@pytest.fixture(scope="module")
+def tab(browser, server):
+    """One for all tests, since a new tab takes four times as long to load Streamlit. Each load is a new session."""
+    page = browser.new_page(base_url=server.url)
+    page.set_default_timeout(PATIENCE)
+    return page
+
+
 @pytest.fixture
-def page(browser, server, request):
+def page(tab, request):
     """Fails the test on a script error, or on a request to anywhere but the server."""
-    context = browser.new_context(viewport={"width": 1280, "height": 720}, base_url=server.url)
-    context.set_default_timeout(PATIENCE)
-    page, trouble = context.new_page(), []
-    context.route(
-        re.compile(r"^https?://(?!localhost)"), lambda route: (trouble.append(route.request.url), route.abort())
-    )
-    page.on("pageerror", lambda error: trouble.append(error))
-    yield page
-    page.screenshot(path=ROOT / "screenshots" / f"{re.sub(r'[^a-z0-9]+', '-', request.node.name)}.png")
-    context.close()
-    assert not trouble
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    tab.emulate_media(color_scheme="light")
+    with heard(tab, "pageerror") as errors, heard(tab, "request") as requests:
+        yield tab
+    tab.screenshot(path=ROOT / "screenshots" / f"{re.sub(r'[^a-z0-9]+', '-', request.node.name)}.png")
+    assert not errors
+    assert not [sent.url for sent in requests if re.match(r"https?://(?!localhost)", sent.url)]
+
+
+@contextlib.contextmanager
+def heard(source, event):
+    events = []
+
+    def note(one):
+        events.append(one)
+
+    source.on(event, note)
+    yield events
+    source.remove_listener(event, note)
 
 
 def visit(page, address):
@@ -86,6 +102,16 @@ def test_a_slider_redraws_and_its_value_travels(page):
     expect(page.get_by_text(re.compile("m = 256, k = 9")).first).to_be_visible()
     page.go_back()
     expect(page.get_by_text("9 non-zeros among 256").first).to_be_visible()
+
+
+def test_back_undoes_a_change(page):
+    visit(page, "/?solvers=aols")
+    page.get_by_role("slider", name="k, non-zeros").press("ArrowLeft")
+    expect(page).to_have_url(re.compile("k=9"))
+    settle(page)
+    page.go_back()
+    expect(page.get_by_text("10 non-zeros among 256").first).to_be_visible()
+    expect(page.get_by_role("slider", name="k, non-zeros")).to_have_attribute("aria-valuetext", "10")
 
 
 def test_quick_changes_to_several_sliders_all_count(page):
@@ -139,13 +165,16 @@ def test_a_click_on_a_map_opens_its_cell(page):
 
 
 def test_playing_needs_no_server(page):
-    sent = []
-    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     visit(page, "/?show=steps&step=5")
-    before = len(sent)
-    page.locator(".updatemenu-button").first.click()
-    expect(page.locator(".js-plotly-plot")).to_contain_text("prunes 4 columns")
-    assert len(sent) == before
+    with heard(page, "websocket") as sockets:
+        visit(page, "/?show=steps&step=5")  # solved by now, so no timer asks for progress
+    with heard(sockets[0], "framesent") as sent:
+        page.locator(".updatemenu-button").first.click()
+        expect(page.locator(".js-plotly-plot")).to_contain_text("prunes 4 columns")
+        assert not sent
+        page.get_by_role("button", name="Draw again").click()
+        expect(page).to_have_url(re.compile("seed=2"))
+        assert sent
 
 
 def test_taking_things_away(page, tmp_path):
@@ -188,13 +217,13 @@ def test_column_names_stay_text(page):
 
 
 def test_a_closed_tab_stops_its_work(browser, server):
-    process, tab = psutil.Process(server.pid), browser.new_page()
+    tab = browser.new_page()
     tab.set_default_timeout(PATIENCE)
     tab.goto(f"{server.url}/phase_transition?auto=off&trials=40000&seed=6")
     tab.get_by_role("button", name="Run", exact=True).click()
     expect(tab.get_by_text(re.compile(r"[1-9]\d+ of 40,000 trials"))).to_be_visible()
     tab.close()
-    assert any(process.cpu_percent(0.5) < 5 for _ in range(240))
+    assert any(psutil.Process(server.pid).cpu_percent(1) < 3 for _ in range(60))
 
 
 def test_the_keyboard_reaches_the_controls_and_the_pages(page):
@@ -204,6 +233,7 @@ def test_the_keyboard_reaches_the_controls_and_the_pages(page):
         focused = page.evaluate("document.activeElement.getAttribute('aria-label') ?? document.activeElement.innerText")
         if focused == "k, non-zeros":
             page.keyboard.press("ArrowRight")
+            expect(page).to_have_url(re.compile("k=11"))
             settle(page)
         if focused.strip() == "Cost":
             break

@@ -13,13 +13,13 @@ from playwright.sync_api import expect
 from benchmarks.harness import chromium, serving
 from tests.helpers import ROOT
 
-COMPILING = 600_000  # milliseconds
+COMPILING = 400_000  # milliseconds
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=true to test installation")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_command_serves_the_themed_dashboard_from_any_folder(tmp_path, source):
+def test_the_command_serves_the_themed_dashboard_from_any_folder(tmp_path, monkeypatch, source):
     target = f"git+{ROOT.as_uri()}"
     if source == "wheel":
         subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True, capture_output=True)
@@ -28,7 +28,8 @@ def test_the_command_serves_the_themed_dashboard_from_any_folder(tmp_path, sourc
     venv.create(home)
     pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python", "install", "--quiet"]
     if source == "git":
-        # Its dependencies are borrowed, to save a minute; the wheel's run shows that the declared ones suffice.
+        # The wheel's run shows that the declared dependencies suffice and that the kernels compile where they land.
+        monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
         next(home.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(sysconfig.get_path("purelib"))
         pip += ["--no-deps", "--ignore-installed"]
     subprocess.run([*pip, "--no-compile", target], check=True)
@@ -38,11 +39,10 @@ def test_the_command_serves_the_themed_dashboard_from_any_folder(tmp_path, sourc
         chromium() as browser,
     ):
         page = browser.new_page()
-        page.goto(f"{server.url}/cost?n=64")
-        expect(page.get_by_text("from k = 57 by Table I").first).to_be_visible(timeout=COMPILING)
-        if source == "wheel":  # the other is built from the same recipe, and each compiles from nothing
-            page.goto(server.url)
-            expect(page.get_by_text("by cvxpy (CLARABEL)").first).to_be_visible(timeout=COMPILING)
+        page.goto(server.url)
+        expect(page.get_by_text("by cvxpy (CLARABEL)").first).to_be_visible(timeout=COMPILING)
+        page.get_by_role("link", name="Cost").click()
+        expect(page.get_by_text("from k = 37 by Table I").first).to_be_visible()
         expect(page.get_by_test_id("stSidebar")).to_have_css("background-color", "rgb(243, 244, 248)")
         listening = [c.laddr.ip for c in psutil.Process(server.pid).net_connections() if c.status == "LISTEN"]
         assert listening
