@@ -72,17 +72,16 @@ def coefficients(outcomes: Sequence[Outcome]) -> go.Figure:
         "tickvals": [level + sign * scale * tick for level in levels for sign in (-1, 1)],
         "ticktext": [f"−{tick:g}", f"{tick:g}"] * len(levels),
     }
-    return theme.figure(
+    return theme.quick_figure(
         [
             theme.line("", path[:, 0], path[:, 1], {"color": theme.faded(GREY, 0.6), "width": 1}, hoverinfo="skip"),
             theme.markers("", x, y, style, text=words, hovertemplate="%{text}<extra></extra>"),
             _labels(span[0], [0.7, *(level + 0.46 for level in levels)], [KEY, *titles]),
         ],
         height=FRAME + PANEL * len(outcomes),
-        xaxis=axis("index j", range=span, showgrid=False, **FIXED),
+        xaxis=axis("index j", range=span, **FIXED),
         yaxis=axis("xⱼ", range=[levels[-1] - 0.42, 0.82], showgrid=False, fixedrange=True, **FIXED, **ticks),
         margin={"l": 48, "r": 8, "t": 2, "b": 44},
-        showlegend=False,
     )
 
 
@@ -99,11 +98,10 @@ def residuals(outcomes: Sequence[Outcome], height: int) -> go.Figure:
     else:
         yaxis = theme.log_axis("‖r‖ / ‖y‖", shown, **FIXED)
     key = "<br>".join(theme.key_entry(outcome.solver) for outcome in outcomes)
-    return theme.figure(
+    return theme.quick_figure(
         [*traces, _labels(0, [shown.min()], [key], "top right")],
         height=height,
         xaxis=axis("iteration", **FIXED),
         yaxis=yaxis,
         margin={"l": 64, "r": 8, "t": 8, "b": 44},
-        showlegend=False,
     )

@@ -1,12 +1,14 @@
 """One look for every chart. Colours read on light and dark alike; text and grids take the page's own."""
 
 import html
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
+from plotly.io.json import to_json_plotly
 
 from recovery_lab.experiments.design import Series
 from solvers.registry import SOLVERS
@@ -37,6 +39,24 @@ def figure(traces: Sequence[Trace], *, height: int = 430, frames: Sequence[Trace
         "font": {"size": 13},
     }
     return go.Figure({"data": list(traces), "layout": base | layout, "frames": list(frames)}, _validate=False)
+
+
+def quick_figure(traces: Sequence[Trace], **layout: Any) -> go.Figure:
+    """For a small chart that follows a slider. Streamlit hands plotly each figure twice, and plotly draws it again
+    unless it has lists for arrays, a `datarevision` and no template. So this one carries its own neutral colours."""
+    listed = [{key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in trace.items()} for trace in traces]
+    look = {
+        "datarevision": zlib.crc32(to_json_plotly(listed).encode()),
+        "font": {"size": 12, "family": '"Source Sans", sans-serif', **INK},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": faded(GREY, 0.6), "activecolor": GREY},
+        "xaxis": {"showgrid": False, **layout.pop("xaxis")},
+        "yaxis": {"gridcolor": faded(GREY, 0.25), **layout.pop("yaxis")},
+    }
+    quick = figure(listed, showlegend=False, **look, **layout)
+    quick.layout.template = None
+    return quick
 
 
 def axis(title: str, *, log: bool = False, **options: Any) -> dict[str, Any]:
