@@ -7,12 +7,13 @@ import math
 import os
 import sys
 import threading
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Callable, Hashable
 
 from recovery_lab.experiments.batches import pin_blas
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.jobs import Job, Piece, Tasks, job_for
+from recovery_lab.experiments.precedence import give_way
 from recovery_lab.experiments.processes import Abandoned, Worker, WorkerLost, core_count
 from recovery_lab.experiments.warm import warm_cvxpy
 
@@ -35,7 +36,7 @@ class Pool:
         pin_blas()
         self._lanes = {False: threads, True: processes}
         self._warm_process = warm_process
-        self._jobs: OrderedDict[Design | Tasks, Job] = OrderedDict()
+        self._jobs: dict[Design | Tasks, Job] = {}  # the least recently used first
         self._turns: dict[bool, deque[Job]] = {False: deque(), True: deque()}
         self._changed = threading.Condition()
         self._closed = False
@@ -122,6 +123,7 @@ class Pool:
             if worker:
                 job.finish(piece, worker.call(function, *arguments, wanted=lambda: job.demand() > 0))
             else:
+                give_way()
                 job.finish(piece, function(*arguments))
         except Abandoned:
             job.give_back(piece)

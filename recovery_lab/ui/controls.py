@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from recovery_lab.experiments.precedence import give_way
 from recovery_lab.ui.address import address
 from recovery_lab.wording import excerpt
 
@@ -52,6 +53,7 @@ class Setting(ABC, Generic[Value]):
 
     def _show(self, widget: Callable[..., Any], held: Any, read: Callable[[Any], Value], **options: Any) -> None:
         """Draw `widget` holding `held`; `read` turns what it holds after a change into a value."""
+        give_way()
         key = f"{self.name}_{widget.__name__}"
         if key in st.session_state and st.session_state[key] != held:
             st.session_state[key] = held

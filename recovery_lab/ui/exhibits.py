@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from recovery_lab.charts.export import drawn_data, standalone_html
+from recovery_lab.experiments.precedence import give_way
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import settings
 from recovery_lab.ui.address import address
@@ -50,12 +51,14 @@ def chart(
 ) -> None:
     """Draw a chart above its sentence. `data` replaces the drawn points in its CSV; `on_click` gets the `customdata`
     of a clicked point."""
+    give_way()
     shelf().charts[name] = figure, sentence, data
     key = f"chart_{slug(name)}"
     camera = {"format": settings.image.value, "filename": slug(name), "scale": 2}
     config = {"displaylogo": False, "toImageButtonOptions": camera, "modeBarButtonsToRemove": MODEBAR}
     selection: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if on_click else {}
-    event: Any = st.plotly_chart(figure, key=key, config=config, alt=f"{name}. {sentence}", **selection)
+    look: Any = "streamlit" if figure.layout.datarevision is None else None  # see `theme.quick_figure`
+    event: Any = st.plotly_chart(figure, key=key, config=config, theme=look, alt=f"{name}. {sentence}", **selection)
     if say:
         st.caption(literal(sentence))
     if on_click:

@@ -3,6 +3,7 @@
 import time
 import uuid
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import streamlit as st
@@ -12,6 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.jobs import Bundle, Need, SweepJob
 from recovery_lab.experiments.pool import server_pool
+from recovery_lab.experiments.precedence import give_way, urgent
 from recovery_lab.ui.frame import guarded
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
@@ -63,6 +65,7 @@ class Run(Bundle):
 
 def pause(seconds: float) -> None:
     time.sleep(seconds)
+    give_way()
     st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
 
 
@@ -120,10 +123,11 @@ def show(
     label: str = "Run",
     ready: Callable[[], bool] | None = None,
     below: bool = False,
+    hurry: bool = False,
 ) -> None:
     """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
     `more` adds the page's own buttons to the toolbar. The first drawing waits a moment, until `ready`.
-    `below` puts the toolbar under the drawing."""
+    `below` puts the toolbar under the drawing. `hurry` gives a quick first drawing precedence."""
     first_units = [(job, min(amount, 1)) for job, amount in zip(run.jobs, run.asked, strict=True)]
     run.wait(FIRST_PAINT, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
     polling = run.active
@@ -155,5 +159,5 @@ def show(
                 st.error(literal(reason), icon=":material/block:")
             draw()
 
-    with stage:
+    with stage, urgent() if hurry and polling else nullcontext():
         refresh()

@@ -56,6 +56,7 @@ def run_and_show(phase: Phase) -> None:
         lambda: _draw(phase, table(), run.results(), records, settled=not run.active),
         every=0.7 if phase.axis else 2.0,
         more=toolbar,
+        hurry=bool(phase.axis),
     )
 
 

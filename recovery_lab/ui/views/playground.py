@@ -10,6 +10,7 @@ import streamlit as st
 from recovery_lab.charts import playground as charts
 from recovery_lab.experiments.cases import Outcome, marks_table, solve_case
 from recovery_lab.experiments.jobs import Task, Tasks, all_of, apart
+from recovery_lab.experiments.precedence import urgent
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import exhibits, live, sidebar, text
 from recovery_lab.ui.cache import cached
@@ -34,7 +35,7 @@ def results(scene: Scene, furnish: Furnish) -> None:
     }
     quick = [name for name, task in tasks.items() if not SOLVERS[name].convex and task.seconds <= INSTANT]
     slow = [name for name in tasks if name not in quick]
-    answers = {name: cached(solve_case, *tasks[name].arguments) for name in quick}
+    answers: dict[str, Outcome | SolverFailure] = {}
 
     def outcomes(names: Sequence[str]) -> list[Outcome]:
         return [answer for name in names if isinstance(answer := answers.get(name), Outcome)]
@@ -52,10 +53,12 @@ def results(scene: Scene, furnish: Furnish) -> None:
         with slots[1].container():
             _scoreboard(outcomes(scene.solvers), [name for name in slow if name not in answers], scene)
 
-    with left:
-        _coefficients("Coefficients", outcomes(quick), scene)
-    with residual:
-        _residuals(outcomes(quick), 230 if slow else 300)
+    with urgent():
+        answers.update({name: cached(solve_case, *tasks[name].arguments) for name in quick})
+        with left:
+            _coefficients("Coefficients", outcomes(quick), scene)
+        with residual:
+            _residuals(outcomes(quick), 230 if slow else 300)
     live.pause(HEAD_START)
     furnish()
     summarise()
