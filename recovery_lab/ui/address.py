@@ -44,8 +44,8 @@ class Address:
         self._unpublished = True
 
     def publish(self) -> None:
-        """Show the edits in the browser's address bar."""
-        if st.query_params.to_dict() != self.written:
+        """Show the edits in the address bar, even if they end at what the browser sent: it may have moved on since."""
+        if self._outdated:
             st.query_params.from_dict(self.written)
         self._unpublished = False
 
