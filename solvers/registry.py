@@ -45,11 +45,16 @@ class Solver:
     options: tuple[str, ...] = ("k", "tol", "trace")  # the fields of `Hints` that `function` takes
     default: bool = False  # chosen when a page opens
     score: str | None = None  # "ols" or "omp" if its picks are the shared kernel's, so sweeps may use that instead
+    stand_in: str | None = None  # a quicker solver with the same picks, for work where only the answer matters
     seconds: Callable[[int, int, int], float] = _passes  # rough time of one solve at (n, m, k), for estimates
 
     @property
     def convex(self) -> bool:
         return "engine" in self.options
+
+    @property
+    def quickest(self) -> "Solver":
+        return SOLVERS[self.stand_in] if self.stand_in else self
 
     def title(self, L: int | None) -> str:
         return f"{self.label} (L = {L})" if "L" in self.options and L else self.label
@@ -84,7 +89,7 @@ _ENTRIES = (
     Solver(
         "ols", "OLS", "#56B4E9", "solid", ols,
         "Orthogonal least squares as printed: add the column that leaves the smallest residual.",
-        default=True, score="ols",
+        default=True, score="ols", stand_in="aols",
         seconds=lambda n, m, k: 2e-4 + k * (3e-5 + 4e-11 * n * n * m + 3e-9 * n * (n + m)),
     ),
     Solver(

@@ -44,7 +44,7 @@ class Block:
 def cell_seconds(design: Design, cell: Cell) -> float:
     work = {}
     for name, L in design.series:
-        solver = SOLVERS["aols"] if name == "ols" else SOLVERS[name]
+        solver = SOLVERS[name].quickest
         one_path = solver.convex and design.engine == "path"
         work["path" if one_path else (solver.name, L)] = solver.estimate(cell.n, cell.m, cell.k, design.engine)
     return sum(work.values()) * (1 if design.holds_gil else SHARING)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from recovery_lab.experiments.fitting import centre_columns
 from recovery_lab.problems.dataset import Dataset
 from recovery_lab.wording import excerpt
 from solvers.checks import unit_columns
@@ -20,9 +21,7 @@ def coherence(data: Dataset, centre: bool) -> tuple[float, int, int]:
     """The largest |cosine| between two different columns, and which they are."""
     U = unit_columns(data.A[:, : compared_columns(data)])[0]
     if centre:
-        U -= U.mean(axis=0)
-        spread = np.linalg.norm(U, axis=0)
-        U /= np.where(spread > 1e-13, spread, np.inf)
+        centre_columns(U)
     best, step = (0.0, 0, 0), max(1, STRIP // U.shape[1])
     for start in range(0, U.shape[1], step):
         cosines = np.abs(np.triu(U[:, start : start + step].T @ U[:, start:], 1))

@@ -11,7 +11,7 @@ from recovery_lab.problems.dataset import Dataset
 from solvers.checks import rescale, unit_columns
 from solvers.convex.solve import lasso_path
 from solvers.recovery import Floats, Recovery
-from solvers.registry import SOLVERS, Hints
+from solvers.registry import SOLVERS, Hints, Solver
 from theory.search import least_n
 
 CONSTANT = 1e-13  # of a column's length: what centring leaves of a constant column is rounding
@@ -27,6 +27,9 @@ class Method:
     intercept: bool = False
     L: int = 2
     engine: str = "path"
+
+    def runs_as(self, rows: int) -> Solver:
+        return SOLVERS[self.solver].quickest if rows > MOST_PROJECTOR_ROWS else SOLVERS[self.solver]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,17 @@ class Fit:
         return pd.DataFrame(columns | {"coefficient": self.x[chosen]} | truth)
 
 
+def centre_columns(U: Floats) -> tuple[Floats, Floats]:
+    """Centre unit columns in place, and make them unit again. Returns their means and their lengths once centred; a
+    constant column becomes zero, with an infinite length."""
+    means = U.mean(axis=0)
+    U -= means
+    spread = np.linalg.norm(U, axis=0)
+    spread[spread <= CONSTANT] = np.inf
+    U /= spread
+    return means, spread
+
+
 class Standardised:
     """Unit columns, centred first if there is an intercept. Fitting the centred data is fitting with an intercept."""
 
@@ -58,12 +72,8 @@ class Standardised:
         self._y = y / self._y_scale
         self._means, self._y_mean = np.zeros(A.shape[1]), 0.0
         if method.intercept:
-            self._means, self._y_mean = U.mean(axis=0), float(self._y.mean())
-            U -= self._means
-            spread = np.linalg.norm(U, axis=0)
-            spread[spread <= CONSTANT] = np.inf
-            U /= spread
-            self._means /= spread
+            means, spread = centre_columns(U)
+            self._means, self._y_mean = means / spread, float(self._y.mean())
             self._lengths = self._lengths * spread
             self._y = (self._y - self._y_mean) * (np.ptp(self._y) > CONSTANT)
         self._U = U
@@ -76,10 +86,12 @@ class Standardised:
             raise InputError(
                 f"k = {k} is out of range: with {m} columns and {n} rows{less}, the most is {self.most_k}."
             )
-        solver, remarks = SOLVERS[method.solver], []
-        if solver.name == "ols" and n > MOST_PROJECTOR_ROWS:
-            solver = SOLVERS["aols"]
-            remarks.append(f"With more than {MOST_PROJECTOR_ROWS} rows, OLS runs as AOLS, which makes the same picks.")
+        chosen, solver, remarks = SOLVERS[method.solver], method.runs_as(n), []
+        if solver is not chosen:
+            remarks.append(
+                f"With more than {MOST_PROJECTOR_ROWS} rows, {chosen.label} runs as {solver.label}, which makes the"
+                " same picks."
+            )
         hints = Hints(k=k, L=method.L, engine=method.engine)
         try:
             recovery = self._convex(hints, remarks) if solver.convex else solver.solve(self._U, self._y, hints)

@@ -64,7 +64,7 @@ class Sensing:
         return 10 * math.log10(power / max(np.mean(((estimate - truth) / scale) ** 2), 1e-20))
 
     def tasks(self, name: str, options: Options) -> list[Task]:
-        count, solver = len(self.recording.blocks()), SOLVERS["aols" if name == "ols" else name]
+        count, solver = len(self.recording.blocks()), SOLVERS[name].quickest
         # A signal that is only nearly sparse takes the convex solvers to the end of their path.
         each = solver.estimate(self.n, self.m, self.n if solver.convex else self.k, options.engine)
         step = max(1, int(TASK_SECONDS / each))

@@ -35,8 +35,7 @@ def controls(data: Dataset, intercept: bool) -> tuple[Method, Task]:
         L = sidebar.option((solver.name,), settings.L)
         engine = settings.sweep_engine.control() if solver.convex else "path"
     method, (n, m) = Method(solver.name, intercept, L, engine), data.A.shape
-    runs_as = SOLVERS["aols"] if solver.name == "ols" and n > fitting.MOST_PROJECTOR_ROWS else solver
-    once = 2e-8 * n * m + runs_as.estimate(n, m, min(k, n, m) * (3 if solver.convex else 1), engine)
+    once = 2e-8 * n * m + method.runs_as(n).estimate(n, m, min(k, n, m) * (3 if solver.convex else 1), engine)
     if rule == "given":
         return method, Task(_fit_given_k, (data, method, k), once)
     if rule == "tolerance":

@@ -18,6 +18,7 @@ from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import exhibits, limits, live, settings, text
 from recovery_lab.ui.views import trials
 from recovery_lab.wording import counted
+from solvers.registry import SOLVERS
 
 Click = Callable[[int], None] | None
 
@@ -86,9 +87,11 @@ def _draw(phase: Phase, whole: pd.DataFrame, theory: Theory, records: Records | 
             *theory_notes(phase, theory),
             f"{counted(len(skipped), 'point')} cannot be run. The first: {skipped[0]}" if skipped else "",
             engine_note(table),
-            "Sweeps run OLS through the AOLS kernel, which makes the same picks."
-            if "ols" in phase.spec.solvers
-            else "",
+            *(
+                f"Sweeps run {solver.label} through the {solver.quickest.label} kernel, which makes the same picks."
+                for solver in map(SOLVERS.__getitem__, phase.spec.solvers)
+                if solver.stand_in
+            ),
             "Success is judged on each estimate's k largest entries. The convex solvers are not told k.",
         ]
     )
