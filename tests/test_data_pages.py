@@ -2,6 +2,7 @@ import io
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 import pywt
 import scipy.fft
@@ -108,3 +109,20 @@ def test_a_matrix_and_its_truth_in_one_file():
     app = uploaded(open_page("pages/your_data.py", shape="arrays", data_k=2, solver="bp"), 0, "p.npz", file.getvalue())
     assert "found 2 of 2 true non-zeros" in said(app)
     assert table_of(app)["Coefficient"].tolist() == ["2", "-1"]
+
+
+def test_the_examples_columns_are_chosen_in_the_link():
+    app = open_page("pages/your_data.py", example_target="temperature", data_k=1)
+    assert "chose “sunshine”" in said(finished(app))
+    app = finished(app.multiselect[0].set_value(["temperature", "sunshine"]).run())
+    alike = example_table().dropna().corr(numeric_only=True)["temperature"].drop(["temperature", "sunshine"])
+    assert f"chose “{alike.abs().idxmax()}”" in said(app)
+    assert "example_target=temperature&example_ignore=sunshine,temperature" in app.session_state["address"].link()
+
+
+def test_pictures_download_as_pixels_and_as_a_page():
+    files = finished(open_page("pages/real_signals.py", source="photo", solvers="omp")).session_state["shelf"].files
+    pixels = pd.read_csv(io.BytesIO(files["All pixels (CSV)"][1]()))
+    assert_allclose(pixels.pivot(index="row", columns="column", values="original"), shipped("photo").values)
+    psnr = -10 * np.log10(((pixels["OMP"] - pixels["original"]) ** 2).mean())
+    assert f"OMP: {psnr:.1f} dB" in files["All pictures (HTML)"][1]()

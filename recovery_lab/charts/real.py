@@ -1,5 +1,6 @@
 """A real signal rebuilt, and how sparse it is."""
 
+import base64
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -58,6 +59,12 @@ def beside(left: Floats, right: Floats) -> Floats:
 def with_error(original: Floats, estimate: Floats) -> Floats:
     """The picture, and next to it its error: black for none."""
     return beside(estimate, ERROR_GAIN * np.abs(estimate - original))
+
+
+def picture(png: bytes) -> go.Figure:
+    """For a stand-alone page, where it can be zoomed."""
+    trace = {"type": "image", "source": f"data:image/png;base64,{base64.b64encode(png).decode()}", "hoverinfo": "x+y"}
+    return theme.figure([trace], xaxis=theme.axis("column"), yaxis=theme.axis("row"))
 
 
 def sorted_coefficients(coefficients: Floats, k: int) -> go.Figure:

@@ -45,7 +45,7 @@ def quick_figure(traces: Sequence[Trace], **layout: Any) -> go.Figure:
     """For a small chart that follows a slider. Streamlit hands plotly each figure twice, and plotly draws it again
     unless it has lists for arrays, a `datarevision` and no template. So this one carries its own neutral colours."""
     listed = [{key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in trace.items()} for trace in traces]
-    look = {
+    look: Trace = {
         "datarevision": zlib.crc32(to_json_plotly(listed).encode()),
         "font": {"size": 12, "family": '"Source Sans", sans-serif', **INK},
         "paper_bgcolor": "rgba(0,0,0,0)",

@@ -176,10 +176,13 @@ class Choices(Setting[tuple[str, ...]]):
     def spell(self, value: tuple[str, ...]) -> str:
         return ",".join(value)
 
-    def control(self) -> tuple[str, ...]:
+    def control(self, *, menu: bool = False) -> tuple[str, ...]:
         value = self.value
-        options = {"options": list(self.options), "format_func": self.options.get, "selection_mode": "multi"}
-        self._show(st.pills, list(value), self._ordered, wrap=True, **options)
+        options = {"options": list(self.options), "format_func": self.options.get}
+        if menu:
+            self._show(st.multiselect, list(value), self._ordered, placeholder="Nothing", **options)
+        else:
+            self._show(st.pills, list(value), self._ordered, selection_mode="multi", wrap=True, **options)
         return value
 
 

@@ -5,6 +5,7 @@ from recovery_lab.experiments.overlays import FORMULAS
 from recovery_lab.paper.report import FULL, QUICK
 from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.problems import MATRICES, SIGNALS
+from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import BASES
 from recovery_lab.ui.controls import Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
@@ -176,6 +177,12 @@ picture_k = Number("picture_k", signal_k.label, 16, signal_k.help + " A block is
 # Your data
 shape = Choice("shape", "I have", "table", "One table with a target column, or a matrix A and measurements y.",
                {"table": "A table", "arrays": "A and y"})
+# For the example alone: the names in an upload stay out of the address.
+_EXAMPLE = example_table()
+example_target = Choice("example_target", "Target column", "yield", "The column to explain with the others.",
+                        {name: name for name in _EXAMPLE.select_dtypes("number")})
+example_ignore = Choices("example_ignore", "Leave out", (), "Columns that must not be chosen.",
+                         {name: name for name in _EXAMPLE})
 intercept = Switch("intercept", "Intercept", True, "Fit a constant as well. It does not count towards k.")
 array_intercept = Switch("array_intercept", intercept.label, False, intercept.help)
 solver = Choice("solver", "Solver", "aols", solvers.help, solvers.options)

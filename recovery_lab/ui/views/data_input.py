@@ -8,6 +8,7 @@ import streamlit as st
 
 from recovery_lab.files.datasets import from_arrays, from_table
 from recovery_lab.files.reading import Source, read_table
+from recovery_lab.files.table import Table
 from recovery_lab.problems.dataset import EXAMPLE_RULE, Dataset, example_table
 from recovery_lab.ui import exhibits, settings, text, uploads
 from recovery_lab.wording import counted
@@ -51,14 +52,24 @@ def dataset() -> tuple[Dataset, bool]:
         st.caption(f"Until you upload {'a table' if as_table else 'A'}, this is a simulated example: {EXAMPLE_RULE}.")
     source = first or Source("example.csv", uploads.private("example", None, _example))
     table = uploads.private("table", source, lambda: read_table(source))
-    numeric = [name for name, column in zip(table.names, table.numbers.T, strict=True) if not np.isnan(column).all()]
     with choosing:
-        options = numeric or table.names
-        target = st.selectbox("Target column", options, len(options) - 1, help="The column to explain with the others.")
-        others = [name for name in table.names if name != target]
-        ignore = st.multiselect("Leave out", others, help="Columns that must not be chosen.", placeholder="Nothing")
+        target, ignore = _own_columns(table) if first else _example_columns()
     key = source, target, intercept, tuple(ignore)
     return uploads.private("dataset", key, lambda: from_table(table, target, intercept, source.name, ignore)), intercept
+
+
+def _own_columns(table: Table) -> tuple[str, list[str]]:
+    """The target, and the columns to leave out."""
+    numeric = [name for name, column in zip(table.names, table.numbers.T, strict=True) if not np.isnan(column).all()]
+    options, first, second = numeric or table.names, settings.example_target, settings.example_ignore
+    target = st.selectbox(first.label, options, len(options) - 1, help=first.help)
+    others = [name for name in table.names if name != target]
+    return target, st.multiselect(second.label, others, help=second.help, placeholder="Nothing")
+
+
+def _example_columns() -> tuple[str, list[str]]:
+    target = settings.example_target.control()
+    return target, [name for name in settings.example_ignore.control(menu=True) if name != target]
 
 
 def preview(data: Dataset) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from recovery_lab.charts import real as charts
+from recovery_lab.charts.export import standalone_html
 from recovery_lab.charts.real import Rebuilt
 from recovery_lab.charts.theme import THEORY
 from recovery_lab.errors import InputError
@@ -121,7 +122,13 @@ def _sentence(sensing: Sensing, done: list[Rebuilt], best: Rebuilt, measure: str
 
 
 def _samples(sensing: Sensing, estimates: list[Rebuilt]) -> pd.DataFrame:
-    return pd.DataFrame({"original": sensing.recording.values} | {one.title: one.values for one in estimates})
+    """A row for each sample or pixel."""
+    original = sensing.recording.values
+    places = dict(
+        zip(("row", "column") if original.ndim == 2 else ("sample",), np.indices(original.shape), strict=True)
+    )
+    columns = places | {"original": original} | {one.title: one.values for one in estimates}
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def _pictures(sensing: Sensing, best: Rebuilt, done: list[Rebuilt]) -> None:
@@ -141,6 +148,13 @@ def _pictures(sensing: Sensing, best: Rebuilt, done: list[Rebuilt]) -> None:
         )
     for one in (best, *done):
         exhibits.offer(one.title, f"{exhibits.slug(one.title)}.png", partial(png, one.values))
+
+    def page() -> str:
+        panels = [(words.replace("*", ""), charts.picture(png(picture)), "") for words, picture in cards]
+        return standalone_html("Reconstructions", panels, [sensing.recording.about])
+
+    exhibits.offer("All pictures (HTML)", "reconstructions.html", page)
+    exhibits.offer("All pixels (CSV)", "reconstructions.csv", lambda: to_csv(_samples(sensing, [best, *done])))
     with st.grid(min_column_width=320):
         for words, picture in cards:
             with st.container(gap="xxsmall"):
