@@ -199,3 +199,12 @@ def test_the_shared_products(shape):
     A, Y = rng.standard_normal(shape), rng.standard_normal((5, shape[0]))
     for ours, theirs in zip(batch.products(A, Y), (A.T, A.T @ A, Y @ A), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-13)
+
+
+@pytest.mark.parametrize(("level", "trials"), [(0.5, 10), (0.95, 100), (0.99, 500)])
+def test_an_interval_is_given_only_once_it_covers(level, trials):
+    ns, rng = np.arange(10, 100, 5), np.random.default_rng(0)
+    true = 45 + 8 * stats.norm.ppf(level)
+    runs = rng.normal(45, 8, (60, trials, 1)) <= ns  # nested, as a sweep's draws are
+    assert np.mean([low <= true <= high for _, low, high in (threshold(ns, run, level) for run in runs)]) >= 0.8
+    assert np.isnan(threshold(ns, runs[0][1:], level)).tolist() == [False, True, True]

@@ -13,7 +13,7 @@ from recovery_lab.experiments.jobs import Tasks
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.experiments.overlays import FORMULAS, MOST_PREDICTED_K, Model, Point, evaluations, points_of
 from recovery_lab.experiments.records import Records
-from recovery_lab.experiments.thresholds import Estimate, threshold
+from recovery_lab.experiments.thresholds import Estimate, threshold, trials_for_interval
 from recovery_lab.wording import percent
 from theory.corollaries import corollary_measurements
 from theory.donoho_tanner import donoho_tanner_measurements
@@ -86,6 +86,8 @@ def measured(question: Question, records: Records, trials: int) -> list[Answer]:
             always = successes[:, 0, s].mean() >= question.probability
             note = f"Not reached by n = {ns[-1]:,}." if math.isnan(n.value) and not always else ""
             n = _exactly(ns[0]) if math.isnan(n.value) and always else n
+            if not note and len(successes) < (wanted := trials_for_interval(question.probability)):
+                note = f"Rough: an interval takes {wanted:,} trials."
         answers.append(Answer(series.title, "measurement", False, n, note, series.solver))
     return answers
 

@@ -1,5 +1,6 @@
 """Where a measured curve crosses a level."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.special import ndtri
 from solvers.recovery import Floats
 
 RESAMPLES = 200
+RARE = 5  # failures to expect at a level; with one, a "95 %" interval covers the true crossing only 3 times in 4
 
 
 class Estimate(NamedTuple):
@@ -57,9 +59,15 @@ def with_interval(value: float, resampled: ArrayLike) -> Estimate:
     return Estimate(value, float(low), float(high))
 
 
+def trials_for_interval(level: float) -> int:
+    return math.ceil(round(RARE / min(level, 1 - level), 6))
+
+
 def threshold(x: ArrayLike, successes: np.ndarray, level: float, rising: bool = True) -> Estimate:
-    """`crossing` with its interval, from successes of shape (trials, cells)."""
+    """`crossing`, and its interval if there are enough trials, from successes of shape (trials, cells)."""
     if (trials := len(successes)) == 0:
         return Estimate(np.nan, np.nan, np.nan)
     value = crossing(x, successes.mean(axis=0), level, trials, rising)
+    if trials < trials_for_interval(level):
+        return Estimate(value, np.nan, np.nan)
     return with_interval(value, [crossing(x, rates, level, trials, rising) for rates in resampled_rates(successes)])

@@ -14,7 +14,7 @@ from recovery_lab.experiments.findings import spelled
 from recovery_lab.experiments.grids import geometric
 from recovery_lab.experiments.jobs import Bundle, Need
 from recovery_lab.experiments.metrics import Success
-from recovery_lab.experiments.thresholds import Estimate, crossing, resampled_rates, with_interval
+from recovery_lab.experiments.thresholds import Estimate, crossing, resampled_rates, trials_for_interval, with_interval
 from recovery_lab.paper.report import OPEN, Choices, Claim, Figure, Panel, Report, verdict
 from recovery_lab.wording import listing, percent
 from solvers.recovery import Floats
@@ -71,7 +71,7 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     # Intervals take a while, so they wait for the last trial.
     again = np.array(
         [least(rates) for rates in resampled_rates(successes)]
-        if bundle.settled and len(successes)
+        if bundle.settled and len(successes) >= trials_for_interval(quoted.level)
         else [found * np.nan]
     )
     table = pd.DataFrame(
@@ -92,7 +92,10 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     figure = charts.least_measurements(table, M, (slope.value, intercept.value), (quoted.slope, quoted.intercept))
     missing = [str(k) for k, n in zip(KS, found, strict=True) if math.isnan(n)]
     claims = _claims(number, missing, slope, intercept, r_squared) if bundle.settled and len(successes) else []
-    notes = ["Brackets hold 95\u00a0% intervals, from resampling trials. The paper does not list its values of k."]
+    notes = [
+        f"Brackets hold 95\u00a0% intervals, from resampling at least {trials_for_interval(quoted.level)} trials."
+        " The paper does not list its values of k."
+    ]
     if number == 3:
         notes.append(
             "Section V defines SNR by norms and Remark 2 by squared norms. We take ‖x‖ for ‖Ax‖, its typical value."

@@ -14,6 +14,7 @@ from recovery_lab.experiments.jobs import Need, all_of
 from recovery_lab.experiments.notes import engine_note, theory_notes
 from recovery_lab.experiments.phase import Phase, by_series, contours
 from recovery_lab.experiments.records import Records
+from recovery_lab.experiments.thresholds import trials_for_interval
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import exhibits, limits, live, settings, text
 from recovery_lab.ui.views import trials
@@ -98,7 +99,10 @@ def _draw(phase: Phase, whole: pd.DataFrame, theory: Theory, records: Records | 
     if settled and phase.axis not in (None, "L") and table["trials"].any():
         text.table(findings.threshold_table(phase, table, records), alt="Fitted thresholds")
         if records:
-            st.caption("Where each success curve crosses 50 % and 95 %, with 95 % intervals from resampling trials.")
+            st.caption(
+                "Where each success curve crosses 50 % and 95 %, with 95 % intervals from resampling trials. These take"
+                f" {trials_for_interval(0.5)} and {trials_for_interval(0.95)} trials."
+            )
 
 
 def _curves(phase: Phase, table: pd.DataFrame, theory: Theory, on_click: Click) -> None:
