@@ -88,13 +88,6 @@ def markers(name: str, x: ArrayLike, y: ArrayLike, style: dict[str, Any], **opti
     return line(name, x, y, {}, mode="markers", marker=style, **options)
 
 
-def stems(x: ArrayLike, y: ArrayLike, colour: str, **options: Any) -> Trace:
-    places, tops = np.asarray(x, float), np.asarray(y, float)
-    heights = np.column_stack([np.zeros_like(tops), tops, np.full_like(tops, np.nan)]).ravel()
-    quiet: Trace = {"hoverinfo": "skip", "showlegend": False, "meta": DECORATION}
-    return line("", np.repeat(places, 3), heights, {"color": colour, "width": 1}, **quiet, **options)
-
-
 def band(
     name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, opacity: float, **options: Any
 ) -> Trace:

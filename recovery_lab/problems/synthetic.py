@@ -54,7 +54,7 @@ class Trial:
     """The draws of one trial at one m, enough for any n and k up to the given ones."""
 
     def __init__(self, seed: int, trial: int, matrix: str, signal: str, n: int, m: int, k: int, noisy: bool) -> None:
-        self._matrix, self._n = matrix, n
+        self._matrix = matrix
         self._rows = _draw_rows(seed, trial, matrix, n, m)
         self.support: Indices = _stream(seed, trial, _SUPPORT).permutation(m)[:k]
         self.values = draw_values(seed, trial, signal, k)
