@@ -1,4 +1,5 @@
 import re
+from urllib.parse import parse_qsl
 
 import pytest
 
@@ -84,3 +85,15 @@ def test_a_spec_or_a_finished_run_opens(kind):
     app.file_uploader[0].set_value((f"bad.{kind}", b"nonsense", "text/plain")).run()
     assert f"bad.{kind} was not opened" in words(app.error)
     assert "OMP holds" in said(app)
+
+
+@pytest.mark.parametrize(("opens", "verdict"), [("failing", "does not recover x"), ("succeeding", "recovers x")])
+@pytest.mark.parametrize("kind", ["toml", "csv"])
+def test_a_point_of_an_opened_file_leads_to_its_trial(kind, opens, verdict):
+    spec = Spec(n=(22, 30), m=50, k=7, L=3, snr_db=60.5, solvers="gols", trials=30, seed=4)
+    content = spec.to_toml() if kind == "toml" else run_sweep(spec).to_csv(index=False)
+    app = finished(phase(opens=opens).file_uploader[0].set_value((f"a.{kind}", content.encode(), "text/plain")).run())
+    app.session_state["trial_chooser"] = True
+    link = next(link.proto for link in checked(app.run()).get("page_link") if "Open trial" in link.proto.label)
+    opened = open_page(**dict(parse_qsl(link.query_string)))
+    assert re.search(rf"7 non-zeros among 50 entries, from 22 measurements.*: GOLS \(L = 3\) {verdict}", said(opened))

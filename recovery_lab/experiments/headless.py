@@ -24,7 +24,7 @@ Submit = Callable[[Design, range], Future]  # start one batch
 
 def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
     """The results table of a spec. It is the same for any `jobs` (default: all cores), and on a Dask `scheduler`."""
-    records = Records(spec.design(), spec.trials)
+    records = Records(spec.design())
     complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
     return spec.tabulate(records)
 
@@ -39,6 +39,7 @@ def complete(
 ) -> None:
     """Run the batches that `records` lacks, a bounded number at a time."""
     pin_blas()
+    records.reserve(trials)
     missing = (batch for batch in batches(records.design, 0, trials) if not records.has(*batch))
     jobs = jobs or core_count()
     window = QUEUED_ON_DASK if scheduler else 4 * jobs

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from recovery_lab.experiments.batches import OUTCOME, Block
+from recovery_lab.experiments.batches import OUTCOME, Block, batches, run_batch
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.metrics import Success, wilson
 from solvers.batch import FAILED, FELL_BACK
@@ -106,6 +106,18 @@ class Records:
             "note": [design.why_skipped(cell, series) for series, cell in rows],
         }
         return pd.concat([table, pd.DataFrame(measured)], axis=1)
+
+
+def search_trial(design: Design, trials: int, success: Success, succeeded: bool, seconds: float) -> int | None:
+    """`Records.find_trial` for a design of one cell and one series, by solving for about `seconds` at most."""
+    for block, span in batches(design, 0, trials):
+        if block.seconds * span.stop > seconds:
+            break
+        outcomes = run_batch(design, span).ravel()
+        found = np.flatnonzero(success.met(outcomes["hits"], outcomes["nmse"], design.cells[0].k) == succeeded)
+        if found.size:
+            return span[found[0]]
+    return None
 
 
 def _mean_and_interval(total: np.ndarray, squares: np.ndarray, size: np.ndarray) -> np.ndarray:

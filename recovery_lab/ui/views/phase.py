@@ -21,7 +21,7 @@ from recovery_lab.ui.views import trials
 from recovery_lab.wording import counted
 from solvers.registry import SOLVERS
 
-Click = Callable[[int], None] | None
+Click = Callable[[int], None]
 
 
 def run_and_show(phase: Phase) -> None:
@@ -75,13 +75,9 @@ def _downloads(phase: Phase, table: Callable[[], pd.DataFrame]) -> None:
 
 def _draw(phase: Phase, whole: pd.DataFrame, theory: Theory, records: Records | None, settled: bool) -> None:
     table = phase.slice(whole)
-    on_click = partial(trials.open_trial, phase, records) if records else None
-    (_curves if phase.axis else _map)(phase, table, theory, on_click)
-    if records:
-        st.caption(
-            f"Click a {'point' if phase.axis else 'cell'} to open a {settings.opens.value} trial in the Playground."
-        )
-        trials.chooser(phase, records, table)
+    (_curves if phase.axis else _map)(phase, table, theory, partial(trials.open_trial, phase, records, table))
+    st.caption(f"Click a {'point' if phase.axis else 'cell'} to open a {settings.opens.value} trial in the Playground.")
+    trials.chooser(phase, records, table)
     skipped = [note for note in table.get("note", ()) if phase.axis and isinstance(note, str) and note]
     text.notes(
         [

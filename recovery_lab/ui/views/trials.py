@@ -1,50 +1,69 @@
 """From a point of a phase transition to one of its trials in the Playground."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.phase import Phase
-from recovery_lab.experiments.records import Records
-from recovery_lab.ui import frame, settings
+from recovery_lab.experiments.records import Records, search_trial
+from recovery_lab.ui import frame, limits, settings
 from recovery_lab.ui.address import address
 
+SEARCH = 3.0  # estimated seconds of solving again, for a table that came without its trials
+SHARED = ("matrix", "signal", "seed", "engine", "lam", "success", "threshold", "solvers")
 
-def query_for(phase: Phase, records: Records, row: int) -> dict[str, str] | None:
+
+def _point(row: pd.Series) -> tuple[Cell, Series]:
+    cell = Cell(int(row["n"]), int(row["m"]), int(row["k"]), None if pd.isna(row["snr_db"]) else float(row["snr_db"]))
+    return cell, Series(row["solver"], None if pd.isna(row["L"]) else int(row["L"]))
+
+
+def query_for(phase: Phase, records: Records | None, row: pd.Series) -> dict[str, str] | None:
     """The address of the kind of trial that the user wants at this row of the table, or else of the other kind."""
-    spec, (s, c) = phase.spec, divmod(row, len(records.design.cells))
-    failing = settings.opens.value == "failing"
-    found = (records.find_trial(spec.trials, c, s, spec.criterion, succeeded) for succeeded in (not failing, failing))
-    if (trial := next((trial for trial in found if trial is not None), None)) is None:
+    spec, (cell, series), trials = phase.spec, _point(row), int(row["trials"])
+    if not trials:
         return None
-    cell, series = records.design.cells[c], records.design.series[s]
-    shared = {
-        name: getattr(spec, name) for name in ("matrix", "signal", "seed", "engine", "lam", "success", "threshold")
-    }
-    rest = {"trial": trial, "solvers": spec.solvers, "L": series.L or min(spec.L[0], cell.n), "show": "result"}
-    return frame.query(cell._asdict() | shared | rest)
+    succeeded = row["successes"] == trials if settings.opens.value == "failing" else row["successes"] > 0
+    if records:
+        place = records.design.cells.index(cell), records.design.series.index(series)
+        trial = records.find_trial(trials, *place, spec.criterion, succeeded)
+    else:
+        limits.check_size(cell.n, cell.m, cell.k)
+        design = replace(spec.design(), cells=(cell,), series=(series,), engine="path")
+        trial = search_trial(design, trials, spec.criterion, succeeded, SEARCH)
+    if trial is None:
+        raise InputError(
+            "A results table holds no trials, and a few seconds of solving did not find such a one again. Choose a"
+            " point nearer the transition, or open the run's spec."
+        )
+    rest = {"trial": trial, "L": series.L or min(spec.L[0], cell.n), "show": "result"}
+    return frame.query(cell._asdict() | {name: getattr(spec, name) for name in SHARED} | rest)
 
 
-def open_trial(phase: Phase, records: Records, row: int) -> None:
-    if query := query_for(phase, records, row):
+def open_trial(phase: Phase, records: Records | None, table: pd.DataFrame, row: int) -> None:
+    if row in table.index and (query := query_for(phase, records, table.loc[row])):
         address().write(query)
         st.switch_page(frame.PLAYGROUND.script, query_params=query)
 
 
-def chooser(phase: Phase, records: Records, table: pd.DataFrame) -> None:
+def chooser(phase: Phase, records: Records | None, table: pd.DataFrame) -> None:
     """The same as a click, for the keyboard."""
     box = st.expander("Open a trial without clicking", key="trial_chooser", on_change="rerun")
     if not box.open or (table := table[table["trials"] > 0]).empty:
         return
-    cells, titles = records.design.cells, [series.title for series in records.design.series]
 
-    def describe(row: int) -> str:
-        s, c = divmod(row, len(cells))
-        place = ", ".join(f"{name} = {value:g}" for name, value in cells[c]._asdict().items() if value is not None)
-        return f"{titles[s]} at {place}"
+    def describe(row: pd.Series) -> str:
+        cell, series = _point(row)
+        place = ", ".join(f"{name} = {value:g}" for name, value in cell._asdict().items() if value is not None)
+        return f"{series.title} at {place}"
 
+    labels = {index: describe(row) for index, row in table.iterrows()}
     with box:
-        row = st.selectbox("Point", table.index, format_func=describe, help="Type to search.")
-        if query := query_for(phase, records, row):
+        row = st.selectbox("Point", labels, format_func=labels.__getitem__, help="Type to search.")
+        if query := query_for(phase, records, table.loc[row]):
             st.page_link(
                 frame.PLAYGROUND.script, label=f"Open trial {query['trial']} in the Playground", query_params=query
             )
