@@ -31,8 +31,11 @@ class Update(NamedTuple):
 async def update(client: Client, query: str) -> Update:
     sent = await client.rerun(query)
     await client.finished()
+    seconds = client.charts[GREEDY_CHART][1] - sent
+    while client.timer:  # cvxpy's results are late
+        await client.tick(query)
     digests = {key: digest for key, (digest, _) in client.charts.items()}
-    return Update(query, client.charts[GREEDY_CHART][1] - sent, time.perf_counter() - sent, digests)
+    return Update(query, seconds, time.perf_counter() - sent, digests)
 
 
 async def student(url: str, number: int, end: float, errors: list[str]) -> list[Update]:
@@ -56,10 +59,7 @@ async def researcher(url: str, end: float, errors: list[str]) -> str:
             await client.rerun(f"{SWEEP}&auto=off", press=press)
             await client.finished()
         while time.monotonic() < end:
-            assert client.timer
-            await asyncio.sleep(client.timer[0])
-            await client.rerun(f"{SWEEP}&auto=off", fragment=client.timer[1])
-            await client.finished()
+            await client.tick(f"{SWEEP}&auto=off")
     errors += client.errors
     return client.progress
 
@@ -103,7 +103,7 @@ def rows() -> Iterator[Row]:
         lone = asyncio.run(alone(server.url, [one.query for one in sample]))
     assert not errors, errors[0]
     for ours, theirs in zip(sample, lone, strict=True):
-        assert len(theirs.digests) == 3 and ours.digests == theirs.digests, ours.query
+        assert len(theirs.digests) == 3 and ours.digests == theirs.digests, (ours, theirs)
 
     yield Row(
         "classroom: errors; charts unlike a lone user's", f"0 in {len(updates):,} updates", f"0 in {CHECKED} compared"

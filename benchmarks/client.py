@@ -51,16 +51,29 @@ class Client:
                 self._arrived.clear()
                 await self._arrived.wait()
 
+    async def tick(self, query: str) -> None:
+        """Wait for the page's timer, and rerun its fragment as a browser would."""
+        assert self.timer
+        interval, fragment = self.timer
+        await asyncio.sleep(interval)
+        await self.rerun(query, fragment=fragment)
+        await self.finished()
+
     async def _listen(self) -> None:
+        timer = None
         async for data in self._socket:
             assert isinstance(data, bytes)
             message = ForwardMsg.FromString(data)
             kind = message.WhichOneof("type")
             if kind == "delta":
                 self._note(message.delta.new_element)
+            elif kind == "new_session":  # at the start of every run
+                timer = None
             elif kind == "auto_rerun":
-                self.timer = message.auto_rerun.interval, message.auto_rerun.fragment_id
+                timer = message.auto_rerun.interval, message.auto_rerun.fragment_id
             elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page, not a fragment
+                    self.timer = timer
                 self.idle = True
                 self._arrived.set()
 
