@@ -3,6 +3,7 @@
 import argparse
 import importlib
 
+import psutil
 from threadpoolctl import threadpool_limits
 
 GROUPS = ("solves", "sweeps", "pages", "classroom")
@@ -14,8 +15,12 @@ if unknown := set(chosen) - set(GROUPS):
     parser.error(f"there is no group {', '.join(unknown)}")
 
 print("| work | ours | peer | ratio | target |\n| --- | --- | --- | --- | --- |")
+withheld = {}
 for group in chosen:
+    psutil.cpu_times_percent()
     module = importlib.import_module(f"benchmarks.{group}")
     threadpool_limits(1)
     for row in module.rows():
         print(row.markdown(), flush=True)
+    withheld[group] = getattr(psutil.cpu_times_percent(), "steal", 0)
+print("\nProcessor time lost to other virtual machines:", ", ".join(f"{g} {x:.0f} %" for g, x in withheld.items()))
