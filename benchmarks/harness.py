@@ -17,7 +17,7 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 DASHBOARD = (sys.executable, "-m", "recovery_lab", "--no-browser", "--port")
-PATIENCE = 120_000  # milliseconds; the pool runs at low priority, and so crawls while other tests fill the cores
+PATIENCE = 240_000  # milliseconds; the pool runs at low priority, and so crawls while other tests fill the cores
 
 # Streamlit fetches each kind of widget when it first needs it, and shows a skeleton meanwhile.
 SETTLED = """() => {

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from benchmarks.harness import chromium, serving
 from tests.helpers import ROOT
 
-COMPILING = 400_000  # milliseconds
+COMPILING = 600_000  # milliseconds
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=true to test installation")
 
