@@ -110,13 +110,14 @@ class Records:
 
 def search_trial(design: Design, trials: int, success: Success, succeeded: bool, seconds: float) -> int | None:
     """`Records.find_trial` for a design of one cell and one series, by solving for about `seconds` at most."""
+    records = Records(design)
     for block, span in batches(design, 0, trials):
         if block.seconds * span.stop > seconds:
             break
-        outcomes = run_batch(design, span).ravel()
-        found = np.flatnonzero(success.met(outcomes["hits"], outcomes["nmse"], design.cells[0].k) == succeeded)
-        if found.size:
-            return span[found[0]]
+        records.reserve(span.stop)
+        records.store(block, span, run_batch(design, span))
+        if (found := records.find_trial(span.stop, 0, 0, success, succeeded)) is not None:
+            return found
     return None
 
 

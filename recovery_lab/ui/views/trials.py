@@ -9,11 +9,11 @@ from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.records import Records, search_trial
+from recovery_lab.files.results import SHARED
 from recovery_lab.ui import frame, limits, settings
 from recovery_lab.ui.address import address
 
 SEARCH = 3.0  # estimated seconds of solving again, for a table that came without its trials
-SHARED = ("matrix", "signal", "seed", "engine", "lam", "success", "threshold", "solvers")
 
 
 def _point(row: pd.Series) -> tuple[Cell, Series]:
@@ -39,7 +39,7 @@ def query_for(phase: Phase, records: Records | None, row: pd.Series) -> dict[str
             "A results table holds no trials, and a few seconds of solving did not find such a one again. Choose a"
             " point nearer the transition, or open the run's spec."
         )
-    rest = {"trial": trial, "L": series.L or min(spec.L[0], cell.n), "show": "result"}
+    rest = {"trial": trial, "solvers": spec.solvers, "L": series.L or min(spec.L[0], cell.n), "show": "result"}
     return frame.query(cell._asdict() | {name: getattr(spec, name) for name in SHARED} | rest)
 
 
