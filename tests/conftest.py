@@ -2,6 +2,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
+from tests.manual_pool import ManualPool
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -9,17 +11,13 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def tabs(monkeypatch):
-    """An AppTest has no tab to close, so its background work ends with the test, or on `tabs.clear()`."""
-    opened = set()
-
-    def while_open():
-        opened.add(tab := object())
-        return lambda: tab in opened
-
-    monkeypatch.setattr("recovery_lab.ui.live._while_tab_is_open", while_open)
-    yield opened
-    opened.clear()
+def page_pool(monkeypatch):
+    """Each test's pages start with no finished work, and do not wait for any."""
+    manual = ManualPool()
+    for module in ("live", "startup"):
+        monkeypatch.setattr(f"recovery_lab.ui.{module}.server_pool", lambda: manual)
+    monkeypatch.setattr("recovery_lab.ui.live.Run.wait", lambda *_: None)
+    return manual
 
 
 def pytest_collection_finish():

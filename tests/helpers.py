@@ -2,7 +2,6 @@ import csv
 import json
 import os
 import re
-import time
 from pathlib import Path
 
 import plotly.graph_objects as go
@@ -11,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 from recovery_lab.charts.export import drawn_data
 from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.ui import live
 from recovery_lab.ui.frame import UNEXPECTED
 
 ROOT = Path(__file__).parent.parent
@@ -45,13 +45,22 @@ def checked(app):
 
 
 def finished(app):
-    """Rerun, as the browser's timer would, until the live work ends."""
-    deadline = time.monotonic() + 400
-    while any(button.label == "Stop" for button in app.button):
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
+    """Do the work that the page asked for, and rerun as the browser's timer would."""
+    while _working(app):
+        assert live.server_pool().work(), "the page waits for work that it did not ask for"
         app.run()
     return checked(app)
+
+
+def under_way(app, pieces=1000):
+    """Do the start of the work, or all of it if it is quick."""
+    if _working(app) and live.server_pool().work(seconds=0.6, pieces=pieces):
+        checked(app.run())
+    return app
+
+
+def _working(app):
+    return any(button.label == "Stop" for button in app.button)
 
 
 def press(app, label):

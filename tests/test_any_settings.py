@@ -2,13 +2,12 @@
 
 import os
 import random
-import time
 
 import pytest
 
 from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch
 from recovery_lab.ui.frame import PAGES
-from tests.helpers import checked, open_page
+from tests.helpers import open_page, under_way
 
 ROUNDS = int(os.environ.get("ROUNDS", "10"))
 TEXTS = ["", "", "1", "3", "1:12:3", "2, 900", "0.5", "-5", "1e9"]
@@ -35,9 +34,7 @@ def test_no_exception(page, seed):
     share, extreme = rng.choice([0.3, 0.7]), rng.choice([0, 0.2, 0.6])
     query = {name: spelled(s, rng, extreme) for name, s in SETTINGS.items() if rng.random() < share and name != "spec"}
     print(query)
-    app, deadline = open_page(page.script, **query), time.monotonic() + 0.6
-    while time.monotonic() < deadline and any(button.label == "Stop" for button in app.button):
-        time.sleep(0.2)
-        checked(app.run())
+    just_begun = under_way(open_page(page.script, **query), pieces=rng.randint(1, 4))
+    app = under_way(just_begun)
     waiting = app.get("progress")
     assert app.get("plotly_chart") or app.error or waiting

@@ -11,7 +11,6 @@ from PIL import Image
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.cases import Options
-from recovery_lab.experiments.pool import server_pool
 from recovery_lab.experiments.rebuilding import Sensing, rebuild
 from recovery_lab.files.reading import Source
 from recovery_lab.files.signals import png, read_recording
@@ -92,12 +91,12 @@ def test_the_example_gives_back_its_rule(rule):
     assert all(phrase in said(app) for phrase in ("Dropped 2 rows", "Left out “sown”", "coherence is"))
 
 
-def test_an_upload_stays_in_its_own_session():
+def test_an_upload_stays_in_its_own_session(page_pool):
     rows = "\n".join(f"{a},{b},{2 * a}" for a, b in RNG.random((20, 2)))
     mine = uploaded(open_page("pages/your_data.py", data_k=1), 0, "mine.csv", f"secret,other,y\n{rows}".encode())
     assert "chose “secret”" in said(mine)
     assert "secret" not in said(finished(open_page("pages/your_data.py", data_k=1)))
-    assert not any(getattr(work, "private", False) for work in server_pool()._jobs)
+    assert not any(getattr(work, "private", False) for work in page_pool._jobs)
     assert "the most is 2" in words(finished(mine.select_slider(key="data_k_select_slider").set_value(9).run()).error)
     assert "bad.csv: It is empty" in words(uploaded(mine, 0, "bad.csv", b"\n").error)
 

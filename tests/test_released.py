@@ -10,7 +10,7 @@ from recovery_lab.experiments.headless import complete
 from recovery_lab.files.checkpoint import load_checkpoint
 from recovery_lab.files.results import read_results, read_spec
 from recovery_lab.problems import make_problem
-from tests.helpers import ROOT, open_page, words
+from tests.helpers import ROOT, open_page, under_way, words
 
 RELEASED = ROOT / "tests" / "released"
 
@@ -36,5 +36,5 @@ def test_a_link_opens_with_every_value_understood(link):
     page, _, query = link.partition("?")
     given = dict(parse_qsl(query, keep_blank_values=True))
     app = open_page(f"pages{page}.py" if page != "/" else "app.py", **given)
-    assert not words(app.error, app.warning)
-    assert given.items() <= app.session_state["address"].used.items()
+    assert given.items() <= app.session_state["address"].used.items()  # before any background work is done
+    assert not words(under_way(app).error, app.warning)

@@ -22,7 +22,7 @@ from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.views.lessons import LESSONS
 from solvers import aols
 from solvers.registry import SOLVERS
-from tests.helpers import ROOT, finished, open_page, press, said, words
+from tests.helpers import ROOT, finished, open_page, press, said, under_way, words
 
 CASE = Case(40, 256, 10, seed=1)
 
@@ -103,7 +103,7 @@ def test_a_takeaway_follows_the_screen_and_its_link_opens(query, takeaway):
     full = open_page(
         "app.py" if "Playground" in link.label else "pages/phase_transition.py", **dict(parse_qsl(link.query_string))
     )
-    assert not words(full.error, full.warning)
+    assert not words(under_way(full).error, full.warning)
     assert link.query_string
 
 

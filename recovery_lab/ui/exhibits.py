@@ -23,13 +23,14 @@ MODEBAR = ["lasso2d", "select2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]  # the
 class Shelf:
     """What the page offers. A live run replaces its charts here, so a download has the latest."""
 
+    image: str  # the camera's format; read at the start, so that a link has it before the first chart arrives
     charts: dict[str, tuple[go.Figure, str, Callable[[], pd.DataFrame] | None]] = field(default_factory=dict)
     files: dict[str, tuple[str, Callable[[], bytes | str]]] = field(default_factory=dict)
     extras: list[Callable[[], object]] = field(default_factory=list)
 
 
 def begin() -> None:
-    st.session_state["shelf"] = Shelf()
+    st.session_state["shelf"] = Shelf(settings.image.value)
 
 
 def shelf() -> Shelf:
@@ -54,7 +55,7 @@ def chart(
     give_way()
     shelf().charts[name] = figure, sentence, data
     key = f"chart_{slug(name)}"
-    camera = {"format": settings.image.value, "filename": slug(name), "scale": 2}
+    camera = {"format": shelf().image, "filename": slug(name), "scale": 2}
     config = {"displaylogo": False, "toImageButtonOptions": camera, "modeBarButtonsToRemove": MODEBAR}
     selection: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if on_click else {}
     look: Any = "streamlit" if figure.layout.datarevision is None else None  # see `theme.quick_figure`
