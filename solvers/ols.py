@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from solvers.checks import greedy_arguments, rescale, unit_columns
 from solvers.greedy import scaled_target
 from solvers.recovery import Floats, Recovery, Step, StopReason
-from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, TIE
+from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, SUSPECT, TIE
 
 
 def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
@@ -34,7 +34,7 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
         PA = P @ A
         left = np.linalg.norm(PA, axis=0)
         left[S] = 0
-        directions = PA / np.where(left > DEPENDENT, left, np.inf)
+        directions = PA / np.where(_independent(A, S, left), left, np.inf)
         scores = np.abs(r @ directions)
         if scores.max() <= slack:
             reason = StopReason.NO_COLUMN
@@ -65,6 +65,16 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
         residual_norms=history,
         steps=tuple(steps),
     )
+
+
+def _independent(A: Floats, S: list[int], left: Floats) -> np.ndarray:
+    """Which columns have more `left` after projection than rounding explains. Nearly dependent chosen columns amplify
+    rounding by the size of the weights with which they fit a column."""
+    independent = left > DEPENDENT
+    if (suspects := independent & (left < SUSPECT)).any():
+        weights = scipy.linalg.lstsq(A[:, S], A[:, suspects], lapack_driver="gelsy")[0]
+        independent[suspects] = left[suspects] > ROUNDING * np.linalg.norm(weights, axis=0)
+    return independent
 
 
 def _best(scores: Floats, directions: Floats, r: Floats, slack: float) -> int:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.linear_model import orthogonal_mp
@@ -88,6 +88,8 @@ def test_nearly_parallel_columns_follow_equation_3(solver, seed, gap):
 
 @pytest.mark.parametrize("solver", GREEDY)
 @given(seeds)
+@example(6635)
+@example(10104)
 def test_no_more_picks_than_the_rank(solver, seed):
     left, y = dense(seed, 12, 4)
     A = left @ dense(seed + 1, 4, 30)[0]
@@ -95,6 +97,18 @@ def test_no_more_picks_than_the_rank(solver, seed):
     assert len(result.support) == 4
     assert result.stop_reason == StopReason.NO_COLUMN
     assert result.residual_norm == pytest.approx(literal.leftover(left, y, [0, 1, 2, 3]))
+
+
+@pytest.mark.parametrize("solver", GREEDY)
+@pytest.mark.parametrize("gap", [1e-6, 1e-8, 1e-10])
+def test_near_twins_do_not_make_rounding_look_like_a_new_direction(solver, gap):
+    for seed in range(10):
+        plane, noise = dense(seed, 12, 2)
+        a, b = plane.T
+        A, y = np.column_stack([a, a + gap * b, a + b, a - b, b]), 100 * a + noise
+        result = solver(A, y, 5)
+        assert len(result.support) == 2
+        assert result.residual_norm == pytest.approx(literal.leftover(plane, y, [0, 1]), rel=1e-4)
 
 
 @pytest.mark.parametrize("solver", GREEDY)

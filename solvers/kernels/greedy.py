@@ -25,7 +25,7 @@ from solvers.kernels.linear import (
     triangle,
 )
 from solvers.recovery import Floats, Indices
-from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, TIE
+from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, SUSPECT, TIE
 
 OUT_OF_RANGE, ITERATIONS, RESIDUAL, NO_COLUMN = -1, 0, 1, 2
 
@@ -52,13 +52,28 @@ def project_away(v: Floats, Q: Floats, size: int, parts: Floats) -> float:
 
 
 @kernel
-def extend(Q: Floats, T: Floats, z: Floats, r: Floats, size: int, j: int, M: Floats, by_column: bool) -> bool:
-    """Make column j row `size` of the basis and take its share z out of r, unless it depends on the rows before."""
+def squared_terms(T: Floats, size: int) -> float:
+    """Σ‖wᵢaᵢ‖², where Σwᵢaᵢ is the chosen columns' fit to the column whose coordinates are in row `size`."""
+    w, total = np.empty(size), 0.0
+    assign(w, 1.0, T[size])
+    solve_lower_transposed(w, T, size)
+    for i in range(size):
+        total += w[i] * w[i] * dot(T[i, : i + 1], T[i])
+    return total
+
+
+@kernel
+def extend(
+    Q: Floats, T: Floats, z: Floats, r: Floats, size: int, j: int, M: Floats, by_column: bool, vetted: bool
+) -> bool:
+    """Make column j row `size` of the basis and take its share z out of r, unless it depends on the rows before.
+    A `vetted` column is known not to."""
     q = Q[size]
     column(q, j, M, by_column)
     square = dot(q, q)
     left = project_away(q, Q, size, T[size])
-    if left <= DEPENDENT**2 * square:
+    suspect = not vetted and left < SUSPECT**2 * square
+    if suspect and (left <= DEPENDENT**2 * square or left <= ROUNDING**2 * squared_terms(T, size)):
         return False
     T[size, size] = np.sqrt(left)
     assign(q, 1.0 / T[size, size], q)
@@ -178,7 +193,7 @@ def select(
                 if scores[j] * (1 - 2 * TIE) > NEARLY_ALL * norms[i] ** 2:
                     j = least_leftover(scores, r, Q, size if project else ZERO, slack, M, by_column)
             scores[j] = floor[j] = CLOSED
-            if extend(Q, T, z, r, size, j, M, by_column):
+            if extend(Q, T, z, r, size, j, M, by_column, False):
                 chosen[size] = j
                 size += 1
         if size == sizes[i]:
@@ -198,7 +213,7 @@ def select(
         if support.size < size:
             assign(r, 1.0, target)
             for row in range(support.size):
-                extend(Q, T, z, r, row, support[row], M, by_column)
+                extend(Q, T, z, r, row, support[row], M, by_column, True)
             solve_lower_transposed(z, T, support.size)
     for row in range(support.size):
         x[support[row]] = z[row]
