@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 from threadpoolctl import threadpool_limits
 
 from tests.manual_pool import ManualPool
@@ -8,6 +9,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the numbers that it finds in imported modules, so its examples would depend on the tests' order.
+providers._get_local_constants = providers.Constants
 
 
 @pytest.fixture(autouse=True)
