@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import cvxpy as cp
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
@@ -21,6 +21,13 @@ seeds = st.integers(0, 10**6)
 
 def objective(p, x, lam):
     return np.sum((p.y - p.A @ x) ** 2) / 2 + lam * np.abs(x).sum()
+
+
+def tied(p, x):
+    """Whether the columns that could carry weight at this optimum are dependent."""
+    pulls = np.abs((p.y - p.A @ x) @ p.A)
+    able = pulls > pulls.max() * (1 - 1e-5) if p.noise_norm else x != 0
+    return np.linalg.matrix_rank(p.A[:, able]) < able.sum()
 
 
 @engines
@@ -49,6 +56,7 @@ def test_basis_pursuit_agrees_with_linear_programming(engine, k):
 @given(seeds, st.sampled_from(list(MATRICES)), st.sampled_from([10, 40, 80]))
 def test_optimality_conditions(engine, seed, matrix, snr_db):
     p = make_problem(24, 48, 6, snr_db=snr_db, matrix=matrix, seed=seed)
+    assume(p.noise_norm < np.linalg.norm(p.y))  # or x = 0 is the answer
     lam = default_lam(p.A, p.y, p.noise_norm)
     pursuit = basis_pursuit(p.A, p.y, p.noise_norm, engine)
     assert pursuit.residual_norm == pytest.approx(p.noise_norm, rel=1e-6)
@@ -70,7 +78,15 @@ def test_the_path_reaches_cvxpys_objective(matrix, seed, signal, k, snr_db):
     lam = default_lam(p.A, p.y, p.noise_norm)
     values = [objective(p, lasso(p.A, p.y, lam, engine).x, lam) for engine in ("path", "cvxpy")]
     assert values[0] == pytest.approx(values[1], rel=1e-7)
-    assert not path.fell_back or matrix == "bernoulli"
+    assert not path.fell_back or matrix == "bernoulli" or (matrix == "dct" and tied(p, reference.x))
+
+
+def test_a_tie_is_settled_alike_in_either_memory_order():
+    p = make_problem(11, 36, 4, snr_db=120, matrix="dct", seed=229)
+    first, second = (
+        basis_pursuit(order(p.A), p.y, p.noise_norm) for order in (np.ascontiguousarray, np.asfortranarray)
+    )
+    assert first.support.tolist() == second.support.tolist()
 
 
 @pytest.mark.parametrize("trial", [6, 92, 366])

@@ -24,6 +24,7 @@ _lock = threading.Lock()  # cvxpy numbers its variables with an unguarded global
 
 def solve_with_cvxpy(A: Floats, y: Floats, goal: Goal, dust: float, shift: int) -> tuple[Floats, int, StopReason, str]:
     """x, iterations, stop reason and the engine's name, for a goal whose answer is not 0. y was divided by 2^shift."""
+    A = np.ascontiguousarray(A)  # rounding decides between tied optima, so it must not depend on the memory order
     lengths = np.linalg.norm(A, axis=0)
     y_norm = np.linalg.norm(y)
     used = lengths * y_norm > (goal.lam or 0)  # |aⱼᵀr| of the others cannot reach λ
