@@ -63,7 +63,7 @@ def test_a_long_job_shares_the_pool_and_stops_with_its_last_owner(pool):
 
 def test_an_unwanted_solve_is_killed_and_the_lane_lives_on(pool):
     job = run(pool, (os.getpid,), (time.sleep, 600), isolated=True)
-    until(lambda: job.results() and job.take() is None)
+    until(lambda: job._started == 2)
     job.release("someone")
     following = run(pool, (abs, -1), isolated=True)
     until(lambda: following.done(1))

@@ -190,8 +190,8 @@ class TaskJob(Job):
         return self._tasks[self._started - 1], self._started - 1
 
     def _store(self, place: Any, result: Any) -> None:
+        self._size += len(pickle.dumps(result))  # first, so that a job never looks finished and smaller than it is
         self._results[place] = result
-        self._size += len(pickle.dumps(result))
 
 
 def job_for(work: Design | Tasks) -> Job:
