@@ -28,38 +28,46 @@ from solvers.kernels.linear import (
 from solvers.recovery import Floats, Indices
 
 FAINT = 1e-9  # of ‖y‖²: below this the downdated ‖r‖² is mostly rounding
-AHEAD = 4
+AHEAD = 4  # rows of AᵀA from one pass over A
+KEPT = 10 * AHEAD  # the latest rows, in a ring
 DRIFT = 1e-8  # of ‖y‖: the error that a long path can leave in a column's contribution
 SPANNED = 1e-12  # of ‖y‖: y lies in the span of the active columns
 
 
 @kernel
-def remove(i: int, size: int, T: Floats) -> None:
-    """Delete active column i, and make T triangular again with Givens rotations."""
+def remove(i: int, size: int, T: Floats, w: Floats) -> None:
+    """Delete active column i, and make T triangular again with Givens rotations, which also keep w = T⁻¹s."""
     for row in range(i, size - 1):
-        for j in range(row + 2):
-            T[row, j] = T[row + 1, j]
+        assign(T[row, : row + 2], 1.0, T[row + 1])
     for pivot in range(i, size - 1):
-        length = np.hypot(T[pivot, pivot], T[pivot, pivot + 1])
-        cos, sin = T[pivot, pivot] / length, T[pivot, pivot + 1] / length
-        for row in range(pivot, size - 1):
-            a, b = T[row, pivot], T[row, pivot + 1]
-            T[row, pivot], T[row, pivot + 1] = cos * a + sin * b, cos * b - sin * a
+        left, right = T[pivot : size - 1, pivot], T[pivot : size - 1, pivot + 1]
+        length = np.sqrt(left[0] ** 2 + right[0] ** 2)
+        cos, sin = left[0] / length, right[0] / length
+        for row in range(left.size):
+            a, b = left[row], right[row]
+            left[row], right[row] = cos * a + sin * b, cos * b - sin * a
+        a, b = w[pivot], w[pivot + 1]
+        w[pivot], w[pivot + 1] = cos * a + sin * b, cos * b - sin * a
 
 
 @kernel
 def gram_row(j: int, rates: Floats, held: Indices, columns: Floats, rows: Floats, M: Floats, by_column: bool) -> Floats:
     """Aᵀaⱼ. A pass over A serves four vectors almost as fast as one, so it also serves the columns that are likeliest
-    to enter next, whose rows are `held`. `rates` is overwritten."""
-    for slot in range(AHEAD):
+    to enter next. `held` names the column of each of `rows`, or is -1 where the next go. `rates` is overwritten."""
+    start = KEPT
+    for slot in range(KEPT):
         if held[slot] == j:
             return rows[slot]
-    for slot in range(AHEAD):
-        held[slot], rates[j] = j, 0.0
-        column(columns[slot], j, M, by_column)
+        if held[slot] < 0:
+            start = min(start, slot)
+        else:
+            rates[held[slot]] = 0.0
+    for i in range(AHEAD):
+        held[start + i], held[(start + AHEAD + i) % KEPT], rates[j] = j, -1, 0.0
+        column(columns[i], j, M, by_column)
         j = max(first_best(rates), 0)
-    correlate_several(rows, columns, M, by_column)
-    return rows[0]
+    correlate_several(rows[start : start + AHEAD], columns, M, by_column)
+    return rows[start]
 
 
 @kernel
@@ -99,7 +107,7 @@ def follow(
     correlate(c, y, M, by_column)
     for j in range(m):
         free[j], rates[j] = 1.0, abs(c[j])
-    ahead, ahead_columns, ahead_rows = np.full(AHEAD, -1), aligned(AHEAD, n), aligned(AHEAD, m)
+    ahead, ahead_columns, ahead_rows = np.full(KEPT, -1), aligned(AHEAD, n), aligned(KEPT, m)
     left = whole = dot(y, y)
     entering, lam = 0, 0.0
     for j in range(m):
@@ -201,7 +209,7 @@ def follow(
         lam = lower
         if leaving >= 0:
             free[active[leaving]] = 1.0
-            remove(leaving, size, T)
+            remove(leaving, size, T, w)
             size, hole = size - 1, slots[leaving]
             assign(gram_rows[hole], 1.0, gram_rows[size])
             for i in range(leaving, size):
@@ -209,6 +217,4 @@ def follow(
                 slots[i], squares[i] = slots[i + 1], squares[i + 1]
             for i in range(size):
                 slots[i] = hole if slots[i] == size else slots[i]
-            assign(w[:size], 1.0, signs)
-            solve_lower(w, T, size)
     return X, duals, sets, steps
