@@ -14,6 +14,8 @@ from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
 from recovery_lab.experiments.phase import AXES, METRICS, NMSE_FLOOR, Phase, by_series
 from solvers.registry import SOLVERS
 
+MARGIN = {"l": 68, "r": 12, "t": 28, "b": 58}  # fits the labels: plotly widens a margin by drawing all again
+
 
 def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:
     """Bands, then lines. Each point's `customdata` is its row in the table."""
@@ -74,7 +76,7 @@ def phase_curves(
     layout = axes(phase.axis, phase.metric, traces)
     if gap:
         layout["annotations"] = _gap_arrow(*gap, log=layout["xaxis"].get("type") == "log")
-    return theme.figure(traces, height=height, showlegend=True, **layout)
+    return theme.figure(traces, height=height, showlegend=True, margin=MARGIN, **layout)
 
 
 def _gap_arrow(level: float, measured: float, promised: float, log: bool) -> list[dict[str, Any]]:
