@@ -89,6 +89,37 @@ def test_no_header_and_other_code_pages():
     assert table(CSV.encode() + "# é".encode("cp1252")).names[0] == "größe"
 
 
+@pytest.mark.parametrize("mark", ["#", "%", "//"])
+def test_labels_that_begin_like_comments_are_data(mark):
+    frame = pd.concat([pd.Series([f"{mark}ff0000", f"{mark}00ff00"] * 6, name="colour"), FRAME], axis=1)
+    data = table(f"# about\n{frame.to_csv(index=False)}# end\n", intercept=True)
+    assert data.names == (f"colour={mark}ff0000", "größe", "b c", "d")
+    assert_array_equal(data.y, FRAME["y"])
+
+
+def test_a_first_heading_that_begins_like_a_comment():
+    assert table(CSV.replace("größe", "% fat")).names[0] == "% fat"
+    assert_array_equal(table(CSV.replace("größe", "# rooms"), "# rooms").y, FRAME["größe"])
+
+
+@pytest.mark.parametrize("labels", [range(2016, 2025), range(1990, 2011, 10), np.arange(904, 900, -0.5)], ids=str)
+@pytest.mark.parametrize("index", [False, True])
+def test_a_header_of_years_or_wavelengths(labels, index):
+    frame = pd.DataFrame(A[:, : len(labels)], pd.Index(list("abcdefg"), name="sample"), list(map(str, labels)))
+    data = table(frame.to_csv(index=index), frame.columns[-1])
+    assert data.names == tuple(frame.columns[:-1])
+    assert_array_equal(np.column_stack([data.A, data.y]), frame)
+    assert "Took line 1 for the header" in data.notes[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [[[2, 4, 6, 8, 10], [1, 5, 2, 7, 3]], [[100, 200, 300], [150, 170, 420]], [[2000, 2001, 2002], [2001, 2002, 2003]]],
+)
+def test_evenly_spaced_data_are_no_header(rows):
+    assert_array_equal(read_table(source(saved(np.savetxt, rows, fmt="%d", delimiter=","))).numbers, rows)
+
+
 def test_text_identifiers_dates_and_gaps_are_handled_and_reported():
     frame = FRAME.assign(
         patient_id=range(100, 112),

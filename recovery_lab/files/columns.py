@@ -116,5 +116,6 @@ def numeric_column(table: Table, j: int) -> Floats:
         row, text = words[0]
         raise InputError(
             f"The column {excerpt(column.name)} must hold numbers, but {place(table, row)} has {excerpt(text)}."
+            " Write its values as numbers, such as 0 and 1."
         )
     return column.values

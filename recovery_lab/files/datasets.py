@@ -19,10 +19,10 @@ from solvers.recovery import Floats
 
 
 def find_column(table: Table, wanted: str) -> int:
-    """By its exact name, or by the only name that differs from it just in case and spacing."""
+    """By its exact name, or by the only name that differs from it just in case, spacing or a comment's mark."""
 
     def key(name: str) -> str:
-        return "".join(name.casefold().replace("_", " ").split())
+        return "".join(name.casefold().replace("_", " ").lstrip("#").split())
 
     if wanted in table.names:
         return table.names.index(wanted)
@@ -30,7 +30,8 @@ def find_column(table: Table, wanted: str) -> int:
         return alike[0]
     if not table.has_header:
         raise InputError(
-            f"It has no header, so its columns are called 0 to {len(table.names) - 1}. Choose one of those."
+            f"It has no header, so its columns are called 0 to {len(table.names) - 1}. Choose one of those or, if its"
+            " first row is a header of numbers, put a letter in each."
         )
     near = difflib.get_close_matches(wanted, table.names[:5000], 1)
     hint = f"Did you mean {excerpt(near[0])}?" if near else f"Its columns are {some(map(excerpt, table.names), 12)}."

@@ -33,7 +33,10 @@ def find_table(grid: Grid) -> Table:
     rows, notes = grid.rows, list(grid.notes)
     if not rows:
         raise InputError("It is empty.")
-    body = [row for row in rows[len(rows) // 2 :][:200] if not _is_comment(row)] or rows
+    lower = rows[len(rows) // 2 :][:200]
+    # If every row with numbers begins like a comment, those are its labels: colours, say, or order codes.
+    labelled = all(_is_comment(row) for row in rows[:HEAD] + lower if not np.isnan(row.numbers).all())
+    body = [row for row in lower if not _is_comment(row) or (labelled and row.filled > len(row.texts))] or rows
     width = max(Counter(len(row.numbers) for row in body).most_common(), key=lambda pair: pair[::-1])[0]
     usual = max(row.filled for row in body)
     numeric = _numeric_columns(body, width)
@@ -42,13 +45,15 @@ def find_table(grid: Grid) -> Table:
 
     def is_data(row: Row) -> bool:
         stray = any(j < width and numeric[j] and not cells.is_missing(text) for j, text in row.texts.items())
-        return not stray and not _is_comment(row) and 2 * row.filled > usual
+        return not stray and (labelled or not _is_comment(row)) and 2 * row.filled > usual
 
     first = next((i for i, row in enumerate(rows[:HEAD]) if is_data(row)), 0)
     header = _header(rows, first, usual)
     names = [] if header is None else [cells.tidy(cell) for cell in rows[header].written]
-    if names and _is_comment(rows[header or 0]) and names[0] not in ("#", "%"):
-        names[0] = names[0].lstrip("#% ")  # NumPy writes its header as a comment
+    if header == first:
+        notes.append(f"Took line {rows[first].line} for the header, since its numbers rise or fall evenly.")
+    if names and names[0].startswith("#") and names[0] != "#":
+        names[0] = names[0].lstrip("# ")  # NumPy writes its header as a comment
     elif names[:1] in (["#"], ["%"]) and len(names) == width + 1:
         names = names[1:]
     if names and len(names) == width - 1 and usual == width:
@@ -99,7 +104,7 @@ def _explain_no_numbers(body: list[Row]) -> None:
 
 
 def _header(rows: list[Row], first: int, usual: int) -> int | None:
-    """Of the rows above the data, the one with the most distinct cells; or a first row that only counts the columns."""
+    """Of the rows above the data, the one with the most distinct cells; or a first row of numbers that are labels."""
 
     def distinct(i: int) -> int:
         return len({cells.tidy(cell) for cell in rows[i].written} - {"", "#"})
@@ -113,14 +118,28 @@ def _header(rows: list[Row], first: int, usual: int) -> int | None:
         best = max(candidates, key=lambda i: (min(distinct(i), usual), _is_naming(rows[i]), i))
         if distinct(best) > 1 or len(rows[best].written) > 1:
             return best
-    labels = rows[first].numbers
-    blank = bool(np.isnan(labels[0])) and 0 not in rows[first].texts
-    counts = labels[blank:]
-    counting = (
-        len(rows) > first + 1 and counts[0] in (0, 1) and np.array_equal(counts, counts[0] + np.arange(len(counts)))
-    )
-    fractions = any((row.numbers > np.floor(row.numbers)).any() for row in rows[first + 1 : first + 20])
-    return first if counting and (blank or len(counts) > 5 or (len(counts) > 2 and fractions)) else None
+    below = rows[first + 1 : first + 20]
+    return first if below and (_counts_columns(rows[first], below) or _is_scale(rows[first], below)) else None
+
+
+def _counts_columns(row: Row, below: list[Row]) -> bool:
+    blank = bool(np.isnan(row.numbers[0])) and 0 not in row.texts
+    counts = row.numbers[blank:]
+    counting = counts[0] in (0, 1) and np.array_equal(counts, counts[0] + np.arange(len(counts)))
+    fractions = any((other.numbers > np.floor(other.numbers)).any() for other in below)
+    return counting and (blank or len(counts) > 5 or (len(counts) > 2 and fractions))
+
+
+def _is_scale(row: Row, below: list[Row]) -> bool:
+    """Years or wavelengths: evenly spaced, as the rows below are not. Small or few numbers can be so by chance."""
+
+    def even(row: Row) -> bool:
+        steps = np.diff(row.numbers[np.isfinite(row.numbers)])
+        return len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+
+    labels = row.numbers[np.isfinite(row.numbers)]
+    years = ((labels >= 1800) & (labels <= 2200) & (labels == np.floor(labels))).all()
+    return bool(years or (len(labels) > 4 and labels.min() >= 100)) and even(row) and not any(map(even, below))
 
 
 def _is_naming(row: Row) -> bool:
