@@ -97,6 +97,11 @@ def test_labels_that_begin_like_comments_are_data(mark):
     assert_array_equal(data.y, FRAME["y"])
 
 
+def test_a_title_that_splits_like_a_row_of_data():
+    data = table("Survey, 2024\nsite,y\n" + "north,1\nsouth,2\n" * 3)
+    assert (data.names, data.y.tolist()) == (("site=north", "site=south"), [1, 2] * 3)
+
+
 def test_a_first_heading_that_begins_like_a_comment():
     assert table(CSV.replace("größe", "% fat")).names[0] == "% fat"
     assert_array_equal(table(CSV.replace("größe", "# rooms"), "# rooms").y, FRAME["größe"])
@@ -207,6 +212,26 @@ def test_arrays_however_they_were_saved(matrix, vector):
     assert data.names == tuple("012345678")
     assert_allclose(data.A, A, rtol=1e-15)
     assert_allclose(data.y, Y, rtol=1e-15)
+
+
+@pytest.mark.parametrize("shape", [(3, 4), (8, 5), (12, 20)], ids=str)
+@pytest.mark.parametrize("index", [False, True])
+def test_whole_numbers_saved_by_pandas_gain_no_equation(shape, index):
+    signs = np.random.default_rng(1).choice([-1, 1], shape)
+    y = 2 * signs[:, 1] - signs[:, 2]
+    for vector in (pd.Series(y).to_csv(index=index), saved(np.save, y)):
+        data = from_arrays(source(pd.DataFrame(signs).to_csv(index=index)), source(vector))
+        assert_array_equal(data.A, signs)
+        assert_array_equal(data.y, y)
+
+
+def test_a_counting_row_is_data_unless_y_says_otherwise():
+    assert from_arrays(source("0,1,2\n5,3,1\n"), source("4\n2\n")).A.tolist() == [[0, 1, 2], [5, 3, 1]]
+
+
+def test_a_sign_after_the_comma_shows_an_index():
+    y = [3, -1, 4, 1, -5, 9, 2]
+    assert from_arrays(source(MATRICES["npy"]), source(pd.Series(y).to_csv(header=False))).y.tolist() == y
 
 
 @pytest.mark.parametrize("write", [lambda file, arrays: np.savez(file, **arrays), scipy.io.savemat])

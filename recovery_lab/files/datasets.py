@@ -115,11 +115,12 @@ def _numbers(table: Table, notes: list[str]) -> tuple[Floats, list[str]]:
 
 
 def _splits_at_decimal_commas(source: Source) -> bool:
-    """Whether lines such as 1,5 are one number each: they are unless a heading or a row index shows two columns."""
+    """Whether lines such as 1,5 are one number each: so unless a heading, an index or a sign shows two columns."""
     lines = [line.strip() for line in decode(source.data, source.encoding)[0].split("\n") if line.strip()]
     wholes = [line.partition(",")[0] for line in lines if re.fullmatch(r"-?\d+,\d+([eE][+-]?\d+)?", line)]
     indexed = any(wholes == [str(first + i) for i in range(len(lines))] for first in (0, 1))
-    return 2 * len(wholes) > len(lines) and not indexed and not re.search(r"^\D*,|,\D*$", lines[0])
+    signed = any(",-" in line for line in lines)
+    return 2 * len(wholes) > len(lines) and not (indexed or signed or re.search(r"^\D*,|,\D*$", lines[0]))
 
 
 def read_vector(source: Source, role: str, notes: list[str], *, named_only: bool = False) -> Floats:
@@ -146,7 +147,14 @@ def from_arrays(matrix: Source, measurements: Source | None = None, truth: Sourc
     if measurements is None and not bundled:
         raise InputError("y is missing. Give a file of measurements too, or one .npz or .mat file that holds A and y.")
     y = read_vector(measurements or matrix, "y", notes, named_only=measurements is None)
-    if len(y) == len(A) + 1 and y[0] == 0 and measurements and measurements.kind == "text":
+    # Over a few columns of whole numbers, the headings that pandas writes look like data until A and y are compared.
+    y_may_be_headed = measurements is not None and measurements.kind == "text" and y[0] == 0
+    counts = len(names) > 2 and np.array_equal(A[0], np.arange(len(names)))
+    A_may_be_headed = matrix.kind == "text" and not table.has_header and counts
+    if A_may_be_headed and (len(A) == len(y) + 1 or (len(A) == len(y) > 1 and y_may_be_headed)):
+        A, table.lines = A[1:], table.lines[1:]
+        notes.append("A begins with the row 0, 1, 2, …, which was taken for the headings that pandas writes.")
+    if len(y) == len(A) + 1 and y_may_be_headed:
         y = y[1:]
         notes.append("y has one entry too many and begins with 0, which was taken for the heading that pandas writes.")
     if len(y) != len(A) and len(y) == A.shape[1]:

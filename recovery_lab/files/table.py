@@ -47,7 +47,9 @@ def find_table(grid: Grid) -> Table:
         stray = any(j < width and numeric[j] and not cells.is_missing(text) for j, text in row.texts.items())
         return not stray and (labelled or not _is_comment(row)) and 2 * row.filled > usual
 
-    first = next((i for i, row in enumerate(rows[:HEAD]) if is_data(row)), 0)
+    # A title such as "Survey, 2024" can split into cells that pass for data, but data have no header below them.
+    titled = len(rows) > 2 and bool(rows[0].texts) and len(rows[1].texts) == usual > 1 and not is_data(rows[1])
+    first = next((i for i, row in enumerate(rows[:HEAD]) if i >= titled and is_data(row)), 0)
     header = _header(rows, first, usual)
     names = [] if header is None else [cells.tidy(cell) for cell in rows[header].written]
     if header == first:
@@ -118,6 +120,8 @@ def _header(rows: list[Row], first: int, usual: int) -> int | None:
         best = max(candidates, key=lambda i: (min(distinct(i), usual), _is_naming(rows[i]), i))
         if distinct(best) > 1 or len(rows[best].written) > 1:
             return best
+    if first == 1 and list(rows[0].written) == ["", "0"]:  # a pandas series: too bare to have counted as data
+        return 0
     below = rows[first + 1 : first + 20]
     return first if below and (_counts_columns(rows[first], below) or _is_scale(rows[first], below)) else None
 
