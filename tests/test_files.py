@@ -17,6 +17,7 @@ from recovery_lab.errors import InputError
 from recovery_lab.files import cells
 from recovery_lab.files.datasets import from_arrays, from_table
 from recovery_lab.files.reading import Source, read_table
+from recovery_lab.files.signals import read_recording
 from recovery_lab.files.spreadsheet import to_csv
 
 RNG = np.random.default_rng(0)
@@ -241,6 +242,28 @@ def test_one_file_may_hold_everything(write):
     assert from_arrays(source(saved(write, {"X": A, "y": Y}))).truth is None
     with pytest.raises(InputError, match="which array is y"):
         from_arrays(source(saved(write, {"A": A})))
+
+
+SAMPLES = np.random.default_rng(2).integers(400, 600, 20)
+TIMED = pd.DataFrame({"time": 4 * np.arange(20), "mV": SAMPLES})
+SIGNALS = {
+    "times": TIMED.assign(time=TIMED["time"] / 360).to_csv(index=False),
+    "whole times, no header": TIMED.to_csv(index=False, header=False),
+    "with its rate": saved(scipy.io.savemat, {"val": SAMPLES, "fs": 360}),
+    "named": saved(np.savez, t=TIMED["time"], signal=SAMPLES),
+}
+
+
+@pytest.mark.parametrize("content", SIGNALS.values(), ids=SIGNALS)
+def test_a_signal_saved_with_its_times(content):
+    assert_array_equal(read_recording(source(content)).values, SAMPLES)
+
+
+def test_several_signals_get_the_way_out():
+    with pytest.raises(InputError, match=r"which array is the signal.*under the name signal"):
+        read_recording(source(saved(np.savez, left=SAMPLES, right=SAMPLES)))
+    with pytest.raises(InputError, match=r"20 rows and 2 columns. Save it on its own"):
+        read_recording(source(TIMED.assign(time=SAMPLES).to_csv(index=False)))
 
 
 class Trap:

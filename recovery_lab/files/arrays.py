@@ -18,7 +18,12 @@ from solvers.recovery import Floats
 
 Shape = tuple[int, ...]
 
-ALIASES = {"A": ("a", "x", "phi", "d", "matrix"), "y": ("y", "b", "measurements", "target"), "x": ("x", "x0", "x_true")}
+ALIASES = {
+    "A": ("a", "x", "phi", "d", "matrix"),
+    "y": ("y", "b", "measurements", "target"),
+    "x": ("x", "x0", "x_true"),
+    "the signal": ("signal", "y", "x", "data"),
+}
 MATLAB_NUMBERS = {
     "double",
     "single",
@@ -90,7 +95,8 @@ def _choose(shapes: Mapping[str, Shape], role: str, named_only: bool) -> str:
     held = (
         some(f"{excerpt(name)} {shape or '(not numbers)'}" for name, shape in shapes.items()) if shapes else "no arrays"
     )
-    raise NoSuchArray(f"It is not clear which array is {role}: it holds {held}. Save that one under the name {role}.")
+    wanted = role.removeprefix("the ")
+    raise NoSuchArray(f"It is not clear which array is {role}: it holds {held}. Save that one under the name {wanted}.")
 
 
 def _real(array: np.ndarray) -> Floats:

@@ -119,20 +119,28 @@ def _splits_at_decimal_commas(source: Source) -> bool:
     lines = [line.strip() for line in decode(source.data, source.encoding)[0].split("\n") if line.strip()]
     wholes = [line.partition(",")[0] for line in lines if re.fullmatch(r"-?\d+,\d+([eE][+-]?\d+)?", line)]
     indexed = any(wholes == [str(first + i) for i in range(len(lines))] for first in (0, 1))
+    steps = np.unique(np.diff(np.array(wholes, float)))
+    even = len(wholes) == len(lines) > 5 and len(steps) == 1 and steps[0] > 0
     signed = any(",-" in line for line in lines)
-    return 2 * len(wholes) > len(lines) and not (indexed or signed or re.search(r"^\D*,|,\D*$", lines[0]))
+    return 2 * len(wholes) > len(lines) and not (indexed or even or signed or re.search(r"^\D*,|,\D*$", lines[0]))
 
 
-def read_vector(source: Source, role: str, notes: list[str], *, named_only: bool = False) -> Floats:
-    """A column or a row."""
+def read_vector(
+    source: Source, role: str, notes: list[str], *, named_only: bool = False, timed: bool = False
+) -> Floats:
+    """A column or a row, or, if it may be `timed`, the second of two columns whose first only rises."""
     with blaming(source.name):
         one_column = source.kind == "text" and _splits_at_decimal_commas(source)
     table = read_table(source, role, named_only=named_only, one_column=one_column)
     with blaming(source.name):
         values, _ = _numbers(table, notes)
+        if timed and values.shape[1] == 2 < len(values) and (np.diff(values[:, 0]) > 0).all():
+            notes.append(f"Left out the column before {role}, which only rises, as times or row numbers do.")
+            values = values[:, 1:]
         if min(values.shape) != 1:
             raise InputError(
                 f"{role} must be one column or one row, but it has {len(values)} rows and {values.shape[1]} columns."
+                " Save it on its own."
             )
     return values.ravel()
 

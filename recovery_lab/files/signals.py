@@ -24,7 +24,7 @@ def read_recording(source: Source) -> Recording:
         with blaming(source.name):
             values = _read_picture(source.data, notes)
     else:
-        values = read_vector(source, "the signal", notes)
+        values = read_vector(source, "the signal", notes, timed=True)
         if len(values) > MOST_SAMPLES:
             notes.append(f"Only the first {MOST_SAMPLES:,} of its {len(values):,} samples are used.")
             values = values[:MOST_SAMPLES]
