@@ -245,7 +245,8 @@ def test_the_keyboard_reaches_the_controls_and_the_pages(page):
 @pytest.mark.parametrize(
     "address",
     ["?show=result", "?show=steps", "?show=geometry", "?show=path", "lessons", "phase_transition?trials=20",
-     "bounds?trials=20", "cost", "paper?figure=2", "real_signals?source=photo", "real_signals", "your_data"],
+     "phase_transition?view=map&m=32&trials=10", "bounds?trials=20", "cost", "paper?figure=2",
+     "real_signals?source=photo", "real_signals", "your_data"],
 )  # fmt: skip
 def test_the_first_screen_shows_a_result(page, address, look):
     page.emulate_media(color_scheme=look.split()[0])
@@ -256,3 +257,4 @@ def test_the_first_screen_shows_a_result(page, address, look):
     expect(main.locator(".js-plotly-plot, img").first).to_be_in_viewport(ratio=0.4)
     expect(main.get_by_test_id("stAlertContentError")).to_have_count(0)
     assert main.evaluate("element => element.scrollWidth <= element.clientWidth")
+    assert not main.evaluate("e => [...e.querySelectorAll('.legend .scrollbar')].some(bar => bar.getBBox().height)")
