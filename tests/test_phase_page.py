@@ -53,7 +53,10 @@ def test_run_stop_and_more_trials():
     app = phase(auto="off", seed=77)
     assert "No trial has finished yet" in said(app)
     assert "10 trials" in said(finished(press(app, "Run")))
-    assert "20 trials" in said(finished(press(app, "More trials")))
+    bar = press(app, "More trials").get("progress")[0].proto
+    assert (bar.text.split(" · ")[0], bar.value) == ("10 of 20 trials", 50)
+    assert {"Theorem III.5 (guarantee)", "Prediction (approximation)"} <= set(trace_names(app))  # not computed anew
+    assert "20 trials" in said(finished(app))
     app.query_params["trials"] = "50000"
     stopped = press(checked(app.run()), "Stop")
     assert int(re.match(r"(\d+) of 50,000 trials · about", stopped.get("progress")[0].proto.text)[1]) >= 20

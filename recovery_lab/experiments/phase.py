@@ -29,7 +29,9 @@ class Phase:
 
     @property
     def model(self) -> Model:
-        return Model(self.spec.matrix, self.spec.signal, self.spec.seed, min(self.spec.trials, MOST_SIGNALS))
+        """Only noisy theory looks at the trials' signals, so without noise it outlasts a change in their number."""
+        trials = min(self.spec.trials, MOST_SIGNALS) if self.noisy else MOST_SIGNALS
+        return Model(self.spec.matrix, self.spec.signal, self.spec.seed, trials)
 
     @property
     def noisy(self) -> bool:

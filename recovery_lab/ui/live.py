@@ -57,6 +57,7 @@ class Run(Bundle):
         if isinstance(self.jobs[0], SweepJob):
             trials = self.needs[0].amount
             finished = int(self.records().finished(trials).min())
+            share = min(share, self.jobs[0].progress(trials))  # finished theory must not put the bar ahead of its words
             done = counted(trials, "trial") if self.complete else f"{finished:,} of {counted(trials, 'trial')}"
         if self.complete:
             return 1.0, done
