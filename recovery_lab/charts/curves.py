@@ -33,8 +33,9 @@ def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:
         bands.append(
             theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, opacity, legendgroup=series.title)
         )
-        options = {"legendgroup": series.title, "customdata": rows.index.tolist(), "hovertemplate": hover}
-        lines.append(theme.solver_line(series, x, y, variants[series], **options))
+        lines.append(
+            theme.solver_line(series, x, y, variants[series], customdata=rows.index.tolist(), hovertemplate=hover)
+        )
     return bands + lines
 
 

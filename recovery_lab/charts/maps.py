@@ -44,11 +44,7 @@ def together(phase: Phase, lines: pd.DataFrame, theory: Sequence[list[Point]], l
     """Every solver's contour at one level, on an axis long enough to reach the theorem's."""
     groups = dict(by_series(lines[lines["level"] == level].dropna(subset=["n", "k"])))
     variants = theme.variants(list(groups))
-    # Plotly packs a legend of groups. Otherwise it gives every entry the widest one's room: a row each, on a phone.
-    traces = [
-        theme.solver_line(s, *_place(phase, rows["n"], rows["k"]), variants[s], legendgroup=s.title)
-        for s, rows in groups.items()
-    ]
+    traces = [theme.solver_line(s, *_place(phase, rows["n"], rows["k"]), variants[s]) for s, rows in groups.items()]
     traces += _theory_lines(phase, theory)
     across, up = _titles(phase)
     if phase.spec.k_over_n:

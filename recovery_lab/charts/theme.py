@@ -104,7 +104,9 @@ def solver_line(series: Series, x: ArrayLike, y: ArrayLike, variant: int = 0, **
     # OLS and AOLS coincide, so OLS is the wide line underneath.
     style = {"color": solver.colour, "dash": solver.dash, "width": 4.5 if series.solver == "ols" else 2}
     marker = {"symbol": SYMBOLS[variant % len(SYMBOLS)], "size": 8 if variant else 6, "color": solver.colour}
-    return line(series.title, x, y, style, **{"mode": "lines+markers", "marker": marker, **options})
+    # Plotly packs a legend of groups. Otherwise it gives every entry the widest one's room: a row each, on a phone.
+    defaults = {"mode": "lines+markers", "marker": marker, "legendgroup": series.title}
+    return line(series.title, x, y, style, **defaults | options)
 
 
 def variants(series: Sequence[Series]) -> dict[Series, int]:
