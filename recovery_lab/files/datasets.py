@@ -118,11 +118,13 @@ def _splits_at_decimal_commas(source: Source) -> bool:
     """Whether lines such as 1,5 are one number each: so unless a heading, an index or a sign shows two columns."""
     lines = [line.strip() for line in decode(source.data, source.encoding)[0].split("\n") if line.strip()]
     wholes = [line.partition(",")[0] for line in lines if re.fullmatch(r"-?\d+,\d+([eE][+-]?\d+)?", line)]
+    if 2 * len(wholes) <= len(lines):
+        return False
     indexed = any(wholes == [str(first + i) for i in range(len(lines))] for first in (0, 1))
     steps = np.unique(np.diff(np.array(wholes, float)))
     even = len(wholes) == len(lines) > 5 and len(steps) == 1 and steps[0] > 0
     signed = any(",-" in line for line in lines)
-    return 2 * len(wholes) > len(lines) and not (indexed or even or signed or re.search(r"^\D*,|,\D*$", lines[0]))
+    return not (indexed or even or signed or re.search(r"^\D*,|,\D*$", lines[0]))
 
 
 def read_vector(
