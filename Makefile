@@ -15,16 +15,20 @@ test: compile
 compile: .venv/.dev
 	$(BIN)/recovery-lab warm
 
-lint: .venv/.dev
+lint: .venv/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
 
 bench: compile
 	$(BIN)/python -m benchmarks $(ARGS)
 
 screenshots: compile
 	$(BIN)/python -m benchmarks.screenshots
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'

@@ -1,6 +1,11 @@
-"""Thirty clients on one server: 29 change a Playground setting every few seconds, while one runs a large sweep."""
+"""Thirty clients on one server: one runs a large sweep, and the rest change a Playground setting every few seconds.
+
+In a second room, five of them drag a slider without pause.
+"""
 
 import asyncio
+import itertools
+import os
 import random
 import time
 from collections.abc import Iterator
@@ -14,9 +19,10 @@ from benchmarks.harness import Server, serving
 from benchmarks.report import Row, spelled
 
 STUDENTS = 29
-SECONDS = 150
+DRAGGERS = 5
+SECONDS = int(os.environ.get("CLASSROOM_SECONDS", "120"))
 THINKING = (2.0, 5.0)  # seconds between one student's changes
-CHECKED = 200  # of the room's updates are repeated by a lone user on a fresh server
+CHECKED = 150  # of the room's updates, at most, are repeated by a lone user on a fresh server
 SWEEP = "view=map&trials=4000"
 GREEDY_CHART = "residual-by-iteration"  # the later of the two
 
@@ -53,6 +59,20 @@ async def student(url: str, number: int, end: float, errors: list[str]) -> list[
     return updates
 
 
+async def dragger(url: str, number: int, end: float, errors: list[str]) -> int:
+    """Returns how many pictures it got. It takes k and n through new pairs of values, so the caches give no help."""
+    pictures, query = 0, f"seed={10**7 + number}"
+    async with Client(url) as client:
+        await update(client, query)
+        for n, k in itertools.cycle(itertools.product(range(31, 131), range(1, 31))):
+            if time.monotonic() > end:
+                break
+            await client.drag(query, *(("n", n) if k == 1 else ("k", k)))
+            pictures += 1
+    errors += client.errors
+    return pictures
+
+
 async def researcher(url: str, end: float, errors: list[str]) -> str:
     async with Client(url, "phase_transition") as client:
         for press in ("", "Run"):
@@ -84,39 +104,51 @@ async def alone(url: str, queries: list[str]) -> list[Update]:
         return updates
 
 
-async def room(server: Server, errors: list[str]) -> tuple[list[Update], list[float], str]:
+class Room(NamedTuple):
+    updates: list[Update]  # of those who do not drag
+    pictures: list[int]  # that each dragger got
+    megabytes: list[float]
+    progress: str  # of the sweep
+
+
+async def room(server: Server, draggers: int, errors: list[str]) -> Room:
     await alone(server.url, [])
     end = time.monotonic() + SECONDS
-    students = asyncio.gather(*(student(server.url, number, end, errors) for number in range(STUDENTS)))
-    lists, megabytes, progress = await asyncio.gather(
-        students, memory(server, end), researcher(server.url, end, errors)
+    lists, pictures, megabytes, progress = await asyncio.gather(
+        asyncio.gather(*(student(server.url, number, end, errors) for number in range(STUDENTS - draggers))),
+        asyncio.gather(*(dragger(server.url, number, end, errors) for number in range(draggers))),
+        memory(server, end),
+        researcher(server.url, end, errors),
     )
-    return [one for updates in lists for one in updates], megabytes, progress
+    return Room([one for updates in lists for one in updates], pictures, megabytes, progress)
 
 
-def rows() -> Iterator[Row]:
+def room_rows(name: str, draggers: int, target: float) -> Iterator[Row]:
     errors: list[str] = []
     with serving() as server:
-        updates, megabytes, progress = asyncio.run(room(server, errors))
-    sample = random.Random(0).sample(list({one.query: one for one in updates}.values()), CHECKED)
+        updates, pictures, megabytes, progress = asyncio.run(room(server, draggers, errors))
+    distinct = list({one.query: one for one in updates}.values())
+    sample = random.Random(0).sample(distinct, min(CHECKED, len(distinct) // 5))
     with serving() as server:
         lone = asyncio.run(alone(server.url, [one.query for one in sample]))
     assert not errors, errors[0]
     for ours, theirs in zip(sample, lone, strict=True):
-        assert len(theirs.digests) == 3 and ours.digests == theirs.digests, (ours, theirs)
+        assert len(theirs.digests) == 4 and ours.digests == theirs.digests, (ours, theirs)
 
-    yield Row(
-        "classroom: errors; charts unlike a lone user's", f"0 in {len(updates):,} updates", f"0 in {CHECKED} compared"
-    )
-    for name, field, target in (("greedy charts", "seconds", 5), ("whole page", "whole", None)):
+    total = len(updates) + sum(pictures)
+    yield Row(f"{name}: errors; charts unlike a lone user's", f"0 in {total:,} updates", f"0 in {len(sample)} compared")
+    for part, field, most in (("greedy charts", "seconds", target), ("whole page", "whole", None)):
         typical, slow = np.percentile([getattr(one, field) for one in updates], [50, 95])
         base = float(np.median([getattr(one, field) for one in lone]))
         text = f"{spelled(slow)} (median {spelled(typical)})"
-        yield Row(
-            f"classroom: {name}, 95th percentile", text, f"lone median {spelled(base)}", slow / base, at_most=target
-        )
+        yield Row(f"{name}: {part}, 95th percentile", text, f"lone median {spelled(base)}", slow / base, at_most=most)
+    if pictures:
+        yield Row(f"{name}: pictures a second for the slowest drag", f"{min(pictures) / SECONDS:.1f}", "")
     thirds = ", ".join(f"{max(part):.0f}" for part in np.array_split(megabytes, 3))
-    yield Row(
-        "classroom: peak memory in each third of the run", f"{thirds} MB", "2 GB", max(megabytes) / 2048, at_most=1
-    )
-    yield Row("classroom: the sweep meanwhile", progress.partition(" ·")[0], "")
+    yield Row(f"{name}: peak memory in each third of the run", f"{thirds} MB", "2 GB", max(megabytes) / 2048, at_most=1)
+    yield Row(f"{name}: the sweep meanwhile", progress.partition(" ·")[0], "")
+
+
+def rows() -> Iterator[Row]:
+    yield from room_rows("classroom", 0, 5)
+    yield from room_rows("with five drags", DRAGGERS, 10)

@@ -2,7 +2,9 @@
 
 import asyncio
 import hashlib
+import json
 import time
+from collections.abc import Callable
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -19,6 +21,8 @@ class Client:
         self._arrived = asyncio.Event()
         self.charts: dict[str, tuple[str, float]] = {}  # by key: a digest of the figure, and when it came
         self.buttons: dict[str, str] = {}  # by label: the widget's id
+        self.sliders: dict[str, str] = {}  # by setting: the widget's id
+        self.receipt = 0  # the last report that the server has answered
         self.errors: list[str] = []
         self.progress = ""
         self.timer: tuple[float, str] | None = None  # a fragment that asks to be rerun, and how often
@@ -45,9 +49,23 @@ class Client:
         await self._socket.send(message.SerializeToString())
         return sent
 
+    async def drag(self, query: str, setting: str, value: int) -> None:
+        """Report one value of a drag as the slider does, and wait for its receipt."""
+        message, serial = BackMsg(), self.receipt + 1
+        message.rerun_script.query_string, message.rerun_script.page_name = query, self._page
+        report = {"value": str(value), "hand": "moving", "serial": serial}
+        message.rerun_script.widget_states.widgets.add(
+            id=self.sliders[setting], json_value=json.dumps({"report": report})
+        )
+        await self._socket.send(message.SerializeToString())
+        await self._until(lambda: self.receipt == serial)
+
     async def finished(self) -> None:
+        await self._until(lambda: self.idle)
+
+    async def _until(self, condition: Callable[[], bool]) -> None:
         async with asyncio.timeout(PATIENCE):
-            while not self.idle:
+            while not condition():
                 self._arrived.clear()
                 await self._arrived.wait()
 
@@ -79,12 +97,22 @@ class Client:
 
     def _note(self, element: Any) -> None:
         kind = element.WhichOneof("type")
-        if kind == "plotly_chart":
-            digest = hashlib.sha256(element.plotly_chart.spec.encode()).hexdigest()
-            self.charts[element.plotly_chart.id.partition("chart_")[2]] = digest, time.perf_counter()
+        if kind == "bidi_component":
+            self._note_component(element.bidi_component)
         elif kind == "button":
             self.buttons[element.button.label] = element.button.id
         elif kind == "progress":
             self.progress = element.progress.text
         elif kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(str(element))
+
+    def _note_component(self, component: Any) -> None:
+        key = component.id.split("-", 2)[2]
+        if component.component_name == "lab_chart":
+            digest = hashlib.sha256(component.json.encode()).hexdigest()
+            self.charts[key.removeprefix("chart_")] = digest, time.perf_counter()
+        elif component.component_name == "lab_slider":
+            self.sliders[key.removesuffix("_slider")] = component.id
+        elif component.component_name == "lab_receipt":
+            self.receipt = json.loads(component.json)["serial"]
+            self._arrived.set()

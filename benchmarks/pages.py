@@ -4,8 +4,10 @@ import statistics
 import sys
 from collections.abc import Iterator
 
+import numpy as np
 from playwright.sync_api import Page, expect
 
+from benchmarks.gestures import drag, plot, watching
 from benchmarks.harness import ROOT, chromium, serving, settle
 from benchmarks.report import Row, spelled
 
@@ -15,34 +17,62 @@ MOVES = 20
 # The browser's own clock, from the input event to the frame after the condition first holds.
 STOPWATCH = """([event, condition]) => {
     const holds = new Function(`return ${condition}`);
-    window.stopwatch = new Promise(done => addEventListener(event, ({timeStamp}) => {
+    window.stopwatch = new Promise((done, fail) => addEventListener(event, ({timeStamp}) => {
+        setTimeout(() => fail(new Error(`Never true: ${condition}`)), 30000);
         const look = () => holds()
             ? requestAnimationFrame(() => done((performance.now() - timeStamp) / 1000))
             : requestAnimationFrame(look);
         look();
     }, {once: true, capture: true}));
 }"""
-CHART = "document.querySelector('.js-plotly-plot')"
+BARE_CHART = "document.querySelector('.js-plotly-plot')"
+CURVES = plot("phase-transition")
 
 
-def slide(page: Page, k: int, also: str = "true") -> float:
-    slider = page.get_by_role("slider", name="k, non-zeros")
-    slider.focus()
-    page.evaluate(STOPWATCH, ["keydown", f"{CHART}?.textContent.includes('of {k} found') && {also}"])
+def shows(k: int) -> str:
+    """Whether the Playground's three quick charts all show this k."""
+    return (
+        f"{plot('the-problem')}?.textContent.includes('k = {k} ')"
+        f" && {plot('coefficients')}?.textContent.includes('of {k} found')"
+        f" && {plot('residual-by-iteration')}?._fullData?.[0].x.length == {k + 1}"
+    )
+
+
+def key_press(page: Page, condition: str) -> float:
+    page.get_by_role("slider", name="k, non-zeros").focus()
+    page.evaluate(STOPWATCH, ["keydown", condition])
     page.keyboard.press("ArrowRight")
     took = page.evaluate("window.stopwatch")
     page.wait_for_timeout(700)
     return float(took)
 
 
+def drag_intervals(page: Page, url: str, seed: int) -> list[float]:
+    """The seconds between new pictures, while k is dragged from 2 to 38 faster than any page could follow."""
+    page.goto(f"{url}/?k=2&seed={seed}")
+    settle(page)
+    with watching(page, f"{plot('coefficients')}?.textContent") as pictures:
+        drag(page.get_by_role("slider", name="k, non-zeros"), 37, seconds=0.7)
+    return np.diff([time for time, _ in pictures[1:]]).tolist()
+
+
 def run(page: Page, url: str, seed: int) -> float:
     page.goto(f"{url}/phase_transition?auto=off&seed={seed}")
     settle(page)
-    expect(page.locator(".js-plotly-plot")).to_be_visible()
-    lines = f"[...{CHART}?.querySelectorAll('.trace') ?? []].filter(t => t.querySelectorAll('.point').length > 20)"
-    page.evaluate(STOPWATCH, ["click", f"{lines}.length == 6"])
+    lines = f"{CURVES}?._fullData.filter(trace => trace.customdata?.length > 20)"
+    page.evaluate(STOPWATCH, ["click", f"{lines}.map(line => line.name).join().includes('LASSO')"])
     page.get_by_role("button", name="Run", exact=True).click()
     return float(page.evaluate("window.stopwatch"))
+
+
+def blank_frames(page: Page, url: str) -> Row:
+    page.goto(f"{url}/phase_transition?trials=1000&seed=99")
+    expect(page.locator(".js-plotly-plot .point").first).to_be_visible()
+    points = f"[...{CURVES}?.querySelectorAll('.point') ?? []].map(point => point.getAttribute('transform')).join()"
+    with watching(page, points) as pictures:
+        settle(page)
+    blank = sum(not picture for _, picture in pictures)
+    return Row("times that a sweep's chart is empty", f"{blank} in {len(pictures)} pictures", "", blank, at_most=0)
 
 
 def rows() -> Iterator[Row]:
@@ -52,16 +82,16 @@ def rows() -> Iterator[Row]:
         settle(page)
         bare.goto(theirs.url)
         expect(bare.locator(".js-plotly-plot")).to_be_visible()
-        residuals = "document.querySelector('.st-key-chart_residual-by-iteration .js-plotly-plot')"
+        page.wait_for_timeout(8000)  # the server warms up
         times = [
-            (
-                slide(page, k, f"{residuals}?._fullData?.[0].x.length == {k + 1}"),
-                slide(bare, k),
-            )
+            (key_press(page, shows(k)), key_press(bare, f"{BARE_CHART}?.textContent.includes('of {k} found')"))
             for k in range(11, 11 + MOVES)
         ]
-        move, floor = (statistics.median(column) for column in zip(*times, strict=True))
+        press, floor = (statistics.median(column) for column in zip(*times, strict=True))
         peer = f"bare page {spelled(floor)}"
-        yield Row("slider to redrawn greedy charts", spelled(move), peer, move / floor, at_most=2)
-        first = statistics.median(run(page, ours.url, seed) for seed in range(100, 111))
+        picture = statistics.mean(gap for seed in range(50, 58) for gap in drag_intervals(page, ours.url, seed))
+        yield Row("each new picture during a drag of k", spelled(picture), peer, picture / floor, at_most=1)
+        yield Row("key press to redrawn greedy charts", spelled(press), peer, press / floor, at_most=1.5)
+        first = statistics.median(run(page, ours.url, seed) for seed in range(100, 107))
         yield Row("Run to the first complete curves", spelled(first), peer, first / floor, at_most=6)
+        yield blank_frames(page, ours.url)

@@ -16,10 +16,11 @@ class Row(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return self.ratio is None or (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
+        most = float("inf") if self.at_most is None else self.at_most
+        return self.ratio is None or (self.at_least or 0) <= self.ratio <= most
 
     def markdown(self) -> str:
-        target = f"≤ {self.at_most:g}" if self.at_most else f"≥ {self.at_least:g}" if self.at_least else ""
+        target = f"≤ {self.at_most:g}" if self.at_most is not None else f"≥ {self.at_least:g}" if self.at_least else ""
         ratio = "" if self.ratio is None else f"{self.ratio:.{2 if self.ratio < 20 else 0}f}"
         return f"| {self.work} | {self.ours} | {self.peer} | {ratio} | {target}{'' if self.met else ' **missed**'} |"
 

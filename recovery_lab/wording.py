@@ -41,10 +41,14 @@ def excerpt(value: object, most: int = 40) -> str:
     return f"“{text if len(text) <= most else text[:most] + '…'}”"
 
 
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def short(count: int) -> str:
     """1,500 in full, and 2·10⁹ as a power."""
     digits = str(count)
     if count < 10**6 or digits[1:].strip("0"):
         return f"{count:,}"
-    power = "10" + str(len(digits) - 1).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    power = power_of_ten(len(digits) - 1)
     return power if digits[0] == "1" else f"{digits[0]}·{power}"

@@ -76,7 +76,9 @@ def factors(ns: Sequence[int], bounds: Sequence[Bound], n: int) -> go.Figure:
     for name, (colour, dash) in FACTORS.items():
         traces.append(theme.line(name, ns, [getattr(bound, name) for bound in bounds], {"color": colour, "dash": dash}))
     xaxis = theme.log_axis(f"{AXES['n']} (logarithmic)", ns)
-    return theme.figure(traces, height=360, xaxis=xaxis, yaxis=theme.rate_axis("probability"), shapes=[theme.rule(x=n)])
+    return theme.figure(
+        traces, height=360, labels=True, xaxis=xaxis, yaxis=theme.rate_axis("probability"), shapes=[theme.rule(x=n)]
+    )
 
 
 def surface(epsilons: Floats, deltas: Floats, values: Floats, best: Bound, chosen: Bound) -> go.Figure:

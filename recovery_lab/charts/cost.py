@@ -31,7 +31,7 @@ def operations(table: pd.DataFrame, along: str, mark: int | None = None) -> go.F
             style = {"color": solver.colour, "size": 10, "symbol": "circle-open", "line": {"width": 2}}
             traces.append(theme.markers(f"{solver.label}, counted", table[along], table[column], style))
     yaxis, shapes = theme.axis("arithmetic operations", log=True, dtick=1), [theme.rule(x=mark)] if mark else []
-    return theme.figure(traces, height=400, xaxis=_across(table, along), yaxis=yaxis, shapes=shapes, showlegend=True)
+    return theme.figure(traces, height=400, xaxis=_across(table, along), yaxis=yaxis, shapes=shapes, labels=True)
 
 
 def run_times(table: pd.DataFrame, along: str) -> go.Figure:
@@ -45,4 +45,4 @@ def run_times(table: pd.DataFrame, along: str) -> go.Figure:
         else:
             traces.append(theme.solver_line(series, x, y, variants[series]))
     yaxis = theme.axis("time of one solve (ms)", log=True, dtick=1)
-    return theme.figure(traces, height=420, xaxis=_across(table, along), yaxis=yaxis, showlegend=True)
+    return theme.figure(traces, height=420, xaxis=_across(table, along), yaxis=yaxis, labels=True)

@@ -9,42 +9,73 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.theme import THEORY, Trace
+from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
 from recovery_lab.experiments.phase import AXES, METRICS, NMSE_FLOOR, Phase, by_series
 from solvers.registry import SOLVERS
 
-MARGIN = {"l": 68, "r": 12, "t": 28, "b": 58}  # fits the labels: plotly widens a margin by drawing all again
+MARGIN = {"l": 72, "r": 16, "t": 24, "b": 54}  # fits the labels: plotly widens a margin by drawing all again
+LINE_WIDTH = 0.011  # as a rate, or in decades of error: curves that stay this close cannot be told apart
+MOST_BANDS = 2  # with more lines than this, one band shows at a time
+SETTLED = 0.02  # a rate that stays this close to its first or last value is outside the transition
 
 
-def measured_traces(table: pd.DataFrame, axis: str, metric: str) -> list[Trace]:
-    """Bands, then lines. Each point's `customdata` is its row in the table."""
-    groups = dict(by_series(table[table["trials"] > 0], axis))
-    variants, floor = theme.variants(list(groups)), NMSE_FLOOR if metric == "nmse" else 0
-    bands, lines, opacity = [], [], round(min(0.16, 0.6 / max(len(groups), 1)), 3)  # bands overlap, and add up
-    for series, rows in groups.items():
+def _measured(table: pd.DataFrame, axis: str, metric: str) -> dict[Series, pd.DataFrame]:
+    """Each series' points, as the columns x, y, low and high."""
+    floor, curves = NMSE_FLOOR if metric == "nmse" else 0, {}
+    for series, rows in by_series(table[table["trials"] > 0], axis):
         if axis == "L" and rows["L"].isna().all():  # it takes no L: a level line
             Ls = table["L"].dropna().unique()
             rows = pd.concat([rows.assign(L=L) for L in ((Ls.min(), Ls.max()) if len(Ls) else (1,))])
-        x, y = rows[axis].to_numpy(float), np.maximum(rows[metric].to_numpy(), floor)
-        low, high = (np.maximum(rows[f"{metric}_{end}"].to_numpy(), floor) for end in ("low", "high"))
-        shown = ".3g" if metric == "nmse" else ".1%"
-        hover = f"{AXES[axis]} = %{{x}}<br>{METRICS[metric]} %{{y:{shown}}}<extra>{series.title}</extra>"
-        bands.append(
-            theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, opacity, legendgroup=series.title)
-        )
-        lines.append(
-            theme.solver_line(series, x, y, variants[series], customdata=rows.index.tolist(), hovertemplate=hover)
-        )
+        values = np.maximum(rows[[metric, f"{metric}_low", f"{metric}_high"]].to_numpy(float), floor)
+        points = np.column_stack([rows[axis].to_numpy(float), values])
+        curves[series] = pd.DataFrame(points, rows.index, ["x", "y", "low", "high"])
+    return curves
+
+
+def _measured_traces(curves: dict[Series, pd.DataFrame], axis: str, metric: str) -> list[Trace]:
+    """Bands, then lines. Each point's `customdata` is its row in the table."""
+    heights = {series: np.log10(curve["y"]) if metric == "nmse" else curve["y"] for series, curve in curves.items()}
+    labels = shared_lines({series: np.r_[curves[series]["x"], y] for series, y in heights.items()}, LINE_WIDTH)
+    variants, shown = theme.variants(list(curves)), ".3g" if metric == "nmse" else ".1%"
+    hover = f"{AXES[axis]} = %{{x}}<br>{METRICS[metric]} %{{y:{shown}}}<br>%{{hovertext}}"
+    bands, lines = [], []
+    for place, (series, label) in enumerate(labels.items()):
+        x, y, low, high = curves[series].to_numpy().T
+        visible = place == 0 or len(labels) <= MOST_BANDS
+        bands.append(theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, visible=visible))
+        intervals = [
+            "" if math.isnan(start) else f"95 % interval: {start:{shown}} to {end:{shown}}"
+            for start, end in zip(low, high, strict=True)
+        ]
+        pointing: Trace = {"hovertext": intervals, "hovertemplate": f"{hover}<extra>{series.title}</extra>"}
+        rows = curves[series].index.tolist()
+        lines.append(theme.solver_line(series, x, y, variants[series], name=label, customdata=rows, **pointing))
     return bands + lines
 
 
-def axes(axis: str, metric: str, traces: Sequence[Trace]) -> dict[str, Any]:
-    x = np.concatenate([[], *(trace["x"] for trace in traces)])
-    wide = axis in ("n", "m") and x.size and x.max() > 8 * x.min()
-    xaxis = theme.log_axis(f"{AXES[axis]} (logarithmic)", x) if wide else theme.axis(AXES[axis])
-    if wide:
-        xaxis["range"] = [math.log10(x.min()) - 0.03, math.log10(x.max()) + 0.03]
+def _transition(curves: dict[Series, pd.DataFrame]) -> tuple[float, float] | None:
+    """The stretch of x over which any rate changes."""
+    ends: list[float] = []
+    for curve in curves.values():
+        x, y = curve["x"].to_numpy(), curve["y"].to_numpy()
+        if abs(y[-1] - y[0]) > 2 * SETTLED:
+            start = np.flatnonzero(np.abs(y - y[0]) > SETTLED)[0] - 1
+            end = np.flatnonzero(np.abs(y - y[-1]) > SETTLED)[-1] + 1
+            ends += [x[start], x[end]]
+    return (min(ends), max(ends)) if ends else None
+
+
+def _axes(axis: str, metric: str, x: np.ndarray, may_be_logarithmic: bool = True) -> dict[str, Any]:
+    """Axes that hold these values of x."""
+    xaxis = theme.axis(AXES[axis])
+    if axis in ("n", "m") and x.size and x.max() > 8 * x.min() and may_be_logarithmic:
+        ends = [math.log10(x.min()) - 0.03, math.log10(x.max()) + 0.03]
+        xaxis = theme.log_axis(f"{AXES[axis]} (logarithmic)", x, range=ends)
+    elif x.size and np.ptp(x) > 0:
+        xaxis["range"] = [x.min() - 0.02 * np.ptp(x), x.max() + 0.02 * np.ptp(x)]
     if metric == "nmse":
         return {"xaxis": xaxis, "yaxis": theme.axis(f"{METRICS[metric]} (floor 10⁻¹²)", log=True)}
     return {"xaxis": xaxis, "yaxis": theme.rate_axis(METRICS[metric])}
@@ -54,30 +85,53 @@ def formula_name(key: str, noisy: bool) -> str:
     return f"{FORMULAS[key].title(noisy)} ({'guarantee' if FORMULAS[key].guarantee else 'approximation'})"
 
 
-def phase_curves(
-    phase: Phase,
-    table: pd.DataFrame,
-    theory: Sequence[list[Point]],
-    gap: tuple[float, float, float] | None = None,
-    height: int = 430,
-) -> go.Figure:
-    """`gap` is a level, and the n at which a measured curve and the theorem reach it."""
-    assert phase.axis
-    traces = measured_traces(table, phase.axis, phase.metric)
+def _theory_traces(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
+    traces = []
     for key in phase.shown:
         if points := points_of(theory, key):
             y = [point.value for point in points]
             if phase.axis == "L":
                 x, y = [min(phase.spec.L), max(phase.spec.L)], y * 2
             else:
-                x = [getattr(point.cell, phase.axis) for point in points]
+                x = [getattr(point.cell, str(phase.axis)) for point in points]
             hover = f"%{{x}}: %{{y:.1%}}<extra>{FORMULAS[key].title(phase.noisy)}</extra>"
-            trace = theme.line(formula_name(key, phase.noisy), x, y, theme.FORMULA_LINES[key], hovertemplate=hover)
-            traces.append(trace | {"zorder": -1})
-    layout = axes(phase.axis, phase.metric, traces)
+            style = theme.FORMULA_LINES[key]
+            traces.append(theme.line(formula_name(key, phase.noisy), x, y, style, hovertemplate=hover))
+            if key == "theorem" and (ceiling := phase.ceiling):
+                dotted = {"color": THEORY, "width": 1.5, "dash": "dot"}
+                ends = [math.sqrt(x[0] * x[-1]), x[-1]]
+                traces.append(theme.line(f"its ceiling: {100 * ceiling:.0f} %", ends, [ceiling] * 2, dotted))
+    return traces
+
+
+def phase_curves(
+    phase: Phase,
+    table: pd.DataFrame,
+    theory: Sequence[list[Point]],
+    gap: tuple[float, float, float] | None = None,
+    height: int = 470,
+) -> go.Figure:
+    """Measurements and theory. `gap` is a level, and the n at which a measured curve and the theorem reach it."""
+    assert phase.axis
+    measured = _measured_traces(_measured(table, phase.axis, phase.metric), phase.axis, phase.metric)
+    traces = _theory_traces(phase, theory) + measured
+    planned = [value for value in getattr(phase.spec, phase.axis) if value is not None]
+    layout = _axes(phase.axis, phase.metric, np.concatenate([planned, *(trace["x"] for trace in traces)]))
     if gap:
         layout["annotations"] = _gap_arrow(*gap, log=layout["xaxis"].get("type") == "log")
-    return theme.figure(traces, height=height, showlegend=True, margin=MARGIN, **layout)
+    return theme.figure(traces, height=height, labels=True, margin=MARGIN, **layout)
+
+
+def transition_curves(phase: Phase, table: pd.DataFrame) -> go.Figure:
+    """The measurements alone, over the stretch where they change."""
+    assert phase.axis
+    curves = _measured(table, phase.axis, phase.metric)
+    planned = [value for value in getattr(phase.spec, phase.axis) if value is not None]
+    stretch = None if phase.metric == "nmse" or phase.axis == "L" else _transition(curves)
+    # The kind of axis follows the settings and not the data, so that it cannot change during a run.
+    layout = _axes(phase.axis, phase.metric, np.array(stretch or planned), phase.noisy or phase.axis == "m")
+    traces = _measured_traces(curves, phase.axis, phase.metric)
+    return theme.figure(traces, height=470, labels=True, margin=MARGIN, uirevision="transition", **layout)
 
 
 def _gap_arrow(level: float, measured: float, promised: float, log: bool) -> list[dict[str, Any]]:
@@ -87,5 +141,5 @@ def _gap_arrow(level: float, measured: float, promised: float, log: bool) -> lis
     return [
         {"text": "", "x": right, "y": level, "ax": left, "ay": level, "axref": "x", "ayref": "y", **arrow},
         {"text": label, "x": right, "y": level, "xanchor": "right", "yanchor": "top", "showarrow": False}
-        | {"font": {"color": THEORY, "size": 22}, "xshift": -30, "yshift": -4, "align": "right"},
+        | {"font": {"color": THEORY, "size": 26}, "xshift": -30, "yshift": -4, "align": "right"},
     ]

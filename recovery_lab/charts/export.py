@@ -31,6 +31,8 @@ def standalone_html(
     for i, (name, figure, sentence) in enumerate(panels):
         content = figure.to_dict()
         content["layout"]["template"] = plotly.io.templates["plotly_white"].to_plotly_json()
+        if figure.frames:
+            content["layout"] |= _playback_controls([frame.name for frame in figure.frames], **figure.layout.meta)
         parts.append(f"<h2>{html.escape(name)}</h2>" if name != title else "")
         parts.append(f"<p>{html.escape(sentence)}</p>")
         parts.append(
@@ -40,6 +42,23 @@ def standalone_html(
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f"<title>{html.escape(title)}</title><style>{STYLE}</style><body>{''.join(parts)}</body></html>"
     )
+
+
+def _playback_controls(names: list[str], start: str, milliseconds: int) -> dict[str, Any]:
+    """Plotly's own buttons and slider, since a stand-alone page does not have the dashboard's player."""
+    jump = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
+    play = jump | {"frame": {"duration": milliseconds, "redraw": True}, "fromcurrent": True}
+    buttons = [
+        {"label": "Play", "method": "animate", "args": [None, play]},
+        {"label": "Pause", "method": "animate", "args": [[None], jump]},
+    ]
+    steps = [{"label": name, "method": "animate", "args": [[name], jump]} for name in names]
+    below = {"y": -0.2, "xanchor": "left", "yanchor": "top"}
+    return {
+        "height": 600,
+        "updatemenus": [{"type": "buttons", "direction": "left", "buttons": buttons, "x": 0, **below}],
+        "sliders": [{"steps": steps, "active": names.index(start), "x": 0.25, "len": 0.75, **below}],
+    }
 
 
 def drawn_data(figure: go.Figure) -> pd.DataFrame:

@@ -16,7 +16,7 @@ def _vector(name: str, tip: Floats, colour: str, start: Floats | None = None, da
     trace: Trace = {"type": "scatter3d", "name": name, "x": x, "y": y, "z": z, "line": line, "hoverinfo": "name"}
     if not name:
         return trace | {"mode": "lines", "hoverinfo": "skip", "meta": DECORATION}
-    marks = {"marker": {"size": [0, 8], "color": colour}, "text": ["", name], "textfont": {"color": colour, "size": 16}}
+    marks = {"marker": {"size": [0, 8], "color": colour}, "text": ["", name], "textfont": {"color": colour, "size": 18}}
     return trace | marks | {"mode": "lines+markers+text"}
 
 

@@ -1,4 +1,4 @@
-"""Success over the (n, k) plane, or over (n/m, k/n), and its contours."""
+"""Success over the (n, k) plane, or over (n/m, k/n): one solver's heat map, under every contour."""
 
 import math
 from collections.abc import Sequence
@@ -9,13 +9,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.curves import formula_name
+from recovery_lab.charts.curves import MARGIN, formula_name
+from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.theme import DECORATION, GREY, Trace
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.overlays import Point, points_of
-from recovery_lab.experiments.phase import AXES, LEVELS, Phase, by_series
+from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
+from recovery_lab.experiments.phase import AXES, Phase, by_series
+from recovery_lab.wording import short
 from solvers.registry import SOLVERS
 from theory.donoho_tanner import donoho_tanner
+
+MAP_SHARE = 0.72  # of the chart's width; a logarithmic axis takes the formulas on from there
+HALO = {"color": theme.PAPER, "width": 5}  # sets a contour off from a heat map of its own colour
+LINE_WIDTH = 0.02  # as a difference of logarithms: contours that stay this close cannot be told apart
 
 
 def _place(phase: Phase, n: Any, k: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -23,98 +29,110 @@ def _place(phase: Phase, n: Any, k: Any) -> tuple[np.ndarray, np.ndarray]:
     return (n / phase.at.m, k / n) if phase.spec.k_over_n else (n, k)
 
 
-def _titles(phase: Phase) -> tuple[str, str]:
-    return ("undersampling n/m", "sparsity k/n") if phase.spec.k_over_n else (AXES["n"], AXES["k"])
-
-
-def _theory_lines(phase: Phase, theory: Sequence[list[Point]], **options: Any) -> list[Trace]:
-    traces = []
-    for key in phase.shown:
-        if points := [point for point in points_of(theory, key, LEVELS[-1]) if not math.isnan(point.value)]:
-            x, y = _place(phase, [point.value for point in points], [point.cell.k for point in points])
-            traces.append(theme.line(formula_name(key, phase.noisy), x, y, theme.FORMULA_LINES[key], **options))
-    if phase.has_donoho_tanner:
-        x = np.linspace(0.005, 1, 120)
-        name, style = "Donoho–Tanner (ℓ1, 50 %)", theme.FORMULA_LINES["donoho_tanner"]
-        traces.append(theme.line(name, x, [donoho_tanner(share) for share in x], style, **options))
-    return traces
-
-
-def together(phase: Phase, lines: pd.DataFrame, theory: Sequence[list[Point]], level: float) -> go.Figure:
-    """Every solver's contour at one level, on an axis long enough to reach the theorem's."""
-    groups = dict(by_series(lines[lines["level"] == level].dropna(subset=["n", "k"])))
-    variants = theme.variants(list(groups))
-    traces = [theme.solver_line(s, *_place(phase, rows["n"], rows["k"]), variants[s]) for s, rows in groups.items()]
-    traces += _theory_lines(phase, theory)
-    across, up = _titles(phase)
-    if phase.spec.k_over_n:
-        xaxis, yaxis = (
-            theme.axis(across, range=[0, max(1, max(phase.spec.n) / phase.at.m)]),
-            theme.axis(up, range=[0, 1]),
-        )
-    else:
-        xaxis = theme.log_axis(f"{across} (logarithmic)", np.concatenate([[], *(trace["x"] for trace in traces)]))
-        yaxis = theme.axis(up, rangemode="tozero")
-    return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=True, height=440)
-
-
-def solver_map(
-    phase: Phase, series: Series, rows: pd.DataFrame, lines: pd.DataFrame, theory: Sequence[list[Point]]
-) -> go.Figure:
-    """One solver's success rates with its contours. Each cell's `customdata` is its row in the table."""
-    colour, (across, up) = SOLVERS[series.solver].colour, _titles(phase)
+def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
+    """Each cell's `customdata` is its row in the table."""
     ns = np.unique(rows["n"])
     heights = np.array(sorted(phase.spec.k_over_n)) if phase.spec.k_over_n else np.unique(rows["k"])
     ks = np.maximum(1, np.outer(heights, ns).round()) if phase.spec.k_over_n else np.tile(heights[:, None], len(ns))
-    rates = dict(zip(zip(rows["n"], rows["k"], strict=True), rows["err"], strict=True))
-    x = _place(phase, ns, 0)[0]
-    traces: list[Trace] = [
-        {
-            "type": "heatmap",
-            "name": "success rate",
-            "x": x,
-            "y": heights,
-            "z": [[rates.get(cell, np.nan) for cell in zip(ns, line, strict=True)] for line in ks],
-            "zmin": 0,
-            "zmax": 1,
-            "colorscale": [[0, theme.faded(GREY, 0.12)], [1, theme.faded(colour, 0.9)]],
-            "colorbar": {"thickness": 8, "tickformat": ".0%", "nticks": 3, "xpad": 2, "outlinewidth": 0},
-            "hoverinfo": "skip",
-        }
-    ]
-    quiet: Trace = {"hoverinfo": "skip", "showlegend": False}
-    for level, dash in zip(LEVELS, ("dash", "solid"), strict=True):
-        contour = lines[lines["level"] == level].dropna(subset=["n", "k"])
-        place = _place(phase, contour["n"], contour["k"])
-        traces.append(theme.line("", *place, {"color": "rgba(255,255,255,0.8)", "width": 4}, meta=DECORATION, **quiet))
-        traces.append(
-            theme.line(f"{level:.0%} contour", *place, {"color": "#222", "width": 1.5, "dash": dash}, **quiet)
-        )
-    traces += _theory_lines(phase, theory, **quiet)
+    measured = {(row.n, row.k): row for row in rows[rows["trials"] > 0].itertuples()}
+    cells = [[measured.get(cell) for cell in zip(ns, line, strict=True)] for line in ks]
+    title = {"text": f"{series.title} succeeds", "side": "right"}
+    return {
+        "type": "heatmap",
+        "name": f"success rate of {series.title}",
+        "x": _place(phase, ns, 0)[0],
+        "y": heights,
+        "z": [[row and row.err for row in line] for line in cells],
+        "customdata": [[row and row.Index for row in line] for line in cells],
+        "hovertext": [
+            [f"n = {row.n}, k = {row.k}: {row.successes:.0f} of {row.trials:.0f}" if row else "" for row in line]
+            for line in cells
+        ],
+        "hoverinfo": "text",
+        "hoverongaps": False,
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[0, theme.faded(GREY, 0.1)], [1, theme.faded(SOLVERS[series.solver].colour, 0.7)]],
+        "colorbar": {"title": title, "thickness": 10, "tickformat": ".0%", "nticks": 3, "xpad": 4, "outlinewidth": 0},
+    }
 
-    # A heatmap reports no clicks, so invisible markers lie over its cells.
-    measured = rows[rows["trials"] > 0]
-    traces.append(
-        theme.markers(
-            "",
-            *_place(phase, measured["n"], measured["k"]),
-            {"symbol": "square", "size": 16, "color": "rgba(0,0,0,0)"},
-            customdata=measured.index.tolist(),
-            text=[f"n = {r.n}, k = {r.k}: {r.successes:.0f} of {r.trials:.0f}" for r in measured.itertuples()],
-            hovertemplate="%{text}<extra></extra>",
-            showlegend=False,
-            meta=DECORATION,
-        )
+
+def _contours(phase: Phase, lines: pd.DataFrame) -> list[Trace]:
+    groups = dict(by_series(lines[lines["level"] == phase.level].dropna(subset=["n", "k"])))
+    labels = shared_lines(
+        {series: np.log(rows[["n", "k"]].to_numpy(float)) for series, rows in groups.items()}, LINE_WIDTH
     )
-    return theme.figure(
-        traces,
-        height=290,
-        xaxis=theme.axis(across, range=_extent(x), showgrid=False),
-        yaxis=theme.axis(up, range=_extent(heights), showgrid=False),
-        annotations=[theme.caption(theme.tinted(f"<b>{series.title}</b>", colour), 0, 1)],
-    )
+    variants, halos, traces = theme.variants(list(groups)), [], []
+    for series, label in labels.items():
+        x, y = _place(phase, groups[series]["n"], groups[series]["k"])
+        quiet: Trace = {"hoverinfo": "skip", "legendgroup": series.title}
+        halos.append(theme.line("", x, y, HALO, opacity=0.7, meta=DECORATION, showlegend=False, **quiet))
+        traces.append(theme.solver_line(series, x, y, variants[series], name=label, **quiet))
+    return halos + traces
+
+
+def _theory_lines(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
+    traces = []
+    for key in phase.shown:
+        level = phase.contour_level(key)
+        if points := [point for point in points_of(theory, key, level) if not math.isnan(point.value)]:
+            x, y = _place(phase, [point.value for point in points], [point.cell.k for point in points])
+            name = formula_name(key, phase.noisy)
+            if level and level != phase.level:
+                name = f"{FORMULAS[key].title(phase.noisy)} (guarantee of {100 * level:.0f} %)"
+            traces.append(theme.line(name, x, y, theme.FORMULA_LINES[key], hoverinfo="skip"))
+    if phase.has_donoho_tanner:
+        x = np.linspace(0.005, 1, 120)
+        name, style = "Donoho–Tanner (ℓ1, 50 %)", theme.FORMULA_LINES["donoho_tanner"]
+        traces.append(theme.line(name, x, [donoho_tanner(share) for share in x], style, hoverinfo="skip"))
+    return traces
 
 
 def _extent(centres: np.ndarray) -> list[float]:
     first, last = np.diff(centres)[[0, -1]] if len(centres) > 1 else (1, 1)
     return [centres[0] - first / 2, centres[-1] + last / 2]
+
+
+def _split(trace: Trace, edge: float) -> list[Trace]:
+    """A rising line's part within the map and its part beyond the edge. The longer one carries the label."""
+    x, y = trace["x"], trace["y"]
+    inside = x <= edge
+    meeting = [(edge, np.interp(edge, x, y))] if inside.any() and not inside.all() else []
+    near = [*zip(x[inside], y[inside], strict=True), *meeting]
+    far = [*meeting, *zip(x[~inside], y[~inside], strict=True)]
+    labelled = "x" if len(near) >= len(far) else "x2"
+    return [
+        trace
+        | dict(zip("xy", np.array(points).T, strict=True))
+        | {"xaxis": axis, "legendgroup": trace["name"], "showlegend": axis == labelled}
+        for axis, points in (("x", near), ("x2", far))
+        if points
+    ]
+
+
+def _axis_beyond(edge: float, formulas: Sequence[Trace]) -> dict[str, Any]:
+    end = 1.2 * max([4 * edge, *(trace["x"].max() for trace in formulas)])
+    ticks = [10**power for power in range(1, 16) if 1.4 * edge < 10**power < end] or [2 * edge]
+    ticks = ticks[:: math.ceil(len(ticks) / 2)]
+    place = {"domain": [MAP_SHARE, 1], "range": np.log10([edge, end]), "tickangle": 0}
+    return theme.axis("larger n (log)", log=True, tickvals=ticks, ticktext=[short(round(t)) for t in ticks], **place)
+
+
+def phase_map(
+    phase: Phase, series: Series, table: pd.DataFrame, lines: pd.DataFrame, theory: Sequence[list[Point]] | None
+) -> go.Figure:
+    """The heat map is that of `series`. With no `theory`, the measurements fill the chart."""
+    heat = _heat(phase, series, dict(by_series(table))[series])
+    formulas = [] if theory is None else _theory_lines(phase, theory)
+    across, up = ("undersampling n/m", "sparsity k/n") if phase.spec.k_over_n else (AXES["n"], AXES["k"])
+    layout: dict[str, Any] = {
+        "xaxis": theme.axis(across, range=_extent(heat["x"])),
+        "yaxis": theme.axis(up, range=_extent(heat["y"]), showgrid=False),
+    }
+    if theory is not None and phase.shown and not phase.spec.k_over_n:
+        edge = layout["xaxis"]["range"][1]
+        layout["xaxis"]["domain"] = [0, MAP_SHARE]
+        layout |= {"xaxis2": _axis_beyond(edge, formulas), "shapes": [theme.rule(x=MAP_SHARE) | {"xref": "paper"}]}
+        formulas = [part for trace in formulas for part in _split(trace, edge)]
+    traces = [heat, *formulas, *_contours(phase, lines)]
+    return theme.figure(traces, height=470, labels=True, margin=MARGIN | {"r": 84}, **layout)

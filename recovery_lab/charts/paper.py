@@ -29,7 +29,7 @@ def least_measurements(
         if not math.isnan(slope):
             traces.append(theme.line(name, reach, slope * reach * math.log(m) + intercept, style))
     yaxis = theme.axis(f"least {AXES['n']}", rangemode="tozero")
-    return theme.figure(traces, height=380, xaxis=theme.axis(AXES["k"]), yaxis=yaxis, showlegend=True)
+    return theme.figure(traces, height=380, xaxis=theme.axis(AXES["k"]), yaxis=yaxis, labels=True)
 
 
 def projection_histogram(energies: Floats, mean: float, eps: float) -> go.Figure:
@@ -56,4 +56,4 @@ def projection_tails(epsilons: Floats, measured: Floats, bound: Floats, eps: flo
         theme.line("Lemma III.3 (upper bound)", epsilons, bound, theme.FORMULA_LINES["theorem"]),
     ]
     yaxis = theme.rate_axis("chance of straying further than ε·k/n")
-    return theme.figure(traces, height=360, xaxis=theme.axis("ε"), yaxis=yaxis, shapes=[theme.rule(x=eps)])
+    return theme.figure(traces, height=360, labels=True, xaxis=theme.axis("ε"), yaxis=yaxis, shapes=[theme.rule(x=eps)])

@@ -30,11 +30,12 @@ def signals(original: Floats, estimates: Sequence[Rebuilt]) -> go.Figure:
     for i, estimate in enumerate(estimates):
         suffix, values = str(i + 1) if i else "", estimate.values[:MOST_SAMPLES]
         panel: dict[str, Any] = {"yaxis": f"y{suffix}", "hoverinfo": "x+y+name"}
+        behind = theme.line("original", t, original, {"color": theme.faded(GREY, 0.45), "width": 4}, **panel)
+        error = theme.line(f"{estimate.title}, error", t, values - original, {"color": WRONG, "width": 1}, **panel)
         traces += [
-            theme.line("original", t, original, {"color": theme.faded(GREY, 0.45), "width": 4}, **panel)
-            | ({"meta": DECORATION} if i else {}),
-            theme.line(f"{estimate.title}, error", t, values - original, {"color": WRONG, "width": 1}, **panel),
-            theme.line(estimate.title, t, values, {"color": estimate.colour, "width": 1.5}, **panel),
+            behind | {"legendgroup": "original", "showlegend": i == 0} | ({"meta": DECORATION} if i else {}),
+            error | {"legendgroup": "error", "showlegend": False},
+            theme.line(estimate.title, t, values, {"color": estimate.colour, "width": 1.5}, showlegend=False, **panel),
         ]
         domain = [max(0.0, 1 - (i + 1) * share), 1 - (i + 0.18) * share]
         layout[f"yaxis{suffix}"] = theme.axis(
@@ -45,10 +46,11 @@ def signals(original: Floats, estimates: Sequence[Rebuilt]) -> go.Figure:
                 f"{tinted(f'<b>{estimate.title}</b>', estimate.colour)}  {estimate.quality:.1f} dB", 0, domain[1]
             )
         )
-    notes.append(theme.caption(f"{tinted('▬ original', GREY)}   {tinted('— error', WRONG)}", 1, 1, xanchor="right"))
+    traces.append(theme.legend_entry("error", mode="lines", line={"color": WRONG, "width": 1}))
     xaxis = theme.axis("sample", anchor=f"y{len(estimates)}" if len(estimates) > 1 else "y", showgrid=False)
+    legend = theme.LEGEND | {"x": 1, "xanchor": "right", "y": 1}
     return theme.figure(
-        traces, height=80 + 115 * len(estimates), xaxis=xaxis, annotations=notes, showlegend=False, **layout
+        traces, height=80 + 115 * len(estimates), xaxis=xaxis, annotations=notes, legend=legend, **layout
     )
 
 

@@ -15,10 +15,15 @@ from solvers.registry import SOLVERS
 
 SHELF = -0.1  # the height at which chosen columns wait, below the scores
 FRAME_MILLISECONDS = 900
-KEY = (
-    f"{tinted('•', GREY)} column   ○ true   ★ right pick   {tinted('✕', WRONG)} wrong pick<br>"
-    f"■ chosen   {tinted('■', WRONG)} chosen wrongly   {tinted('⊠', GREY)} pruned"
-)
+KEY = {
+    "column": {"size": 5, "color": GREY},
+    "true": {"symbol": "circle-open", "size": 10, "color": GREY, "line": {"width": 2}},
+    "right pick": {"symbol": "star", "size": 13, "color": GREY},
+    "wrong pick": {"symbol": "x", "size": 12, "color": WRONG},
+    "chosen": {"symbol": "square", "size": 9, "color": GREY},
+    "chosen wrongly": {"symbol": "square", "size": 9, "color": WRONG},
+    "pruned": {"symbol": "square-x-open", "size": 9, "color": GREY},
+}
 
 
 def _panel(story: Story, step: int, side: int) -> list[Trace]:
@@ -37,7 +42,7 @@ def _panel(story: Story, step: int, side: int) -> list[Trace]:
     words = f"{tinted(f'<b>{story.title}</b>', colour)}<br>{frame.words}<br>"
     words += tinted(f"first wrong: step {story.first_wrong[0]}", WRONG) if story.first_wrong and flagged else " "
     shelf = [*frame.held, *frame.dropped]
-    return [
+    traces = [
         everything | axes,
         dots(sorted(true), scores[sorted(true)], symbol="circle-open", size=10, color=colour, line={"width": 2}),
         dots(
@@ -54,11 +59,10 @@ def _panel(story: Story, step: int, side: int) -> list[Trace]:
             color=[colour if j in true else WRONG for j in frame.held] + [GREY] * len(frame.dropped),
             size=9,
         ),
-        theme.line(
-            "", [0], [1.48], {}, mode="text", text=[words], textposition="bottom right", textfont=theme.INK, **axes
-        ),
+        theme.words([0], [1.48], [words], textposition="bottom right", xaxis=axes["xaxis"], yaxis="y2"),
         theme.solver_line(Series(story.solver), range(at + 2), [1, *(f.residual for f in story.frames[: at + 1])]),
     ]
+    return [trace | {"showlegend": False} for trace in traces]
 
 
 def frame_count(stories: Sequence[Story]) -> int:
@@ -74,44 +78,20 @@ def animation(stories: Sequence[Story], start: int, most_frames: int) -> go.Figu
         {"name": str(step + 1), "data": [t for side, story in enumerate(stories) for t in _panel(story, step, side)]}
         for step in steps
     ]
-    jump = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
-    play = jump | {"frame": {"duration": FRAME_MILLISECONDS, "redraw": True}, "fromcurrent": True}
-    buttons = [
-        {"label": "▶ Play", "method": "animate", "args": [None, play]},
-        {"label": "Pause", "method": "animate", "args": [[None], jump]},
-    ]
-    ticks = [{"label": frame["name"], "method": "animate", "args": [[frame["name"]], jump]} for frame in frames]
     columns = theme.axis("column j", range=[-0.03 * m - 0.5, 1.03 * m], anchor="y2", showgrid=False, nticks=4)
-    look = {"bgcolor": "#E4E0F7", "bordercolor": theme.THEORY, "font": {"color": "#1C2030"}}
+    first = [trace for side, story in enumerate(stories) for trace in _panel(story, start, side)]
     return theme.figure(
-        frames[steps.index(start)]["data"],  # type: ignore[arg-type]
+        [*first, *(theme.legend_entry(name, marker=style) for name, style in KEY.items())],
         frames=frames,
-        height=500,
+        height=440,
         xaxis2=columns | {"domain": [0, 0.48]},
         xaxis3=columns | {"domain": [0.52, 1]},
         yaxis2=theme.axis("score / ‖r‖", domain=[0.36, 1], range=[1.6 * SHELF, 1.5], tickvals=[0, 0.5, 1], anchor="x2"),
         xaxis=theme.axis("step", range=[-0.3, count + 0.3]),
         yaxis=theme.axis("‖r‖ / ‖y‖", domain=[0, 0.2], range=[-0.08, 1.08], tickvals=[0, 1]),
-        margin={"l": 8, "r": 8, "t": 96, "b": 8},
-        showlegend=False,
-        annotations=[theme.caption(KEY, 0, 1, align="left", font={"size": 12})],
-        updatemenus=[
-            {"type": "buttons", "direction": "left", "buttons": buttons, "showactive": False, **look}
-            | {"x": 0, "xanchor": "left", "y": 1.15, "yanchor": "bottom"}
-        ],
-        sliders=[
-            {"steps": ticks, "active": steps.index(start), "currentvalue": {"visible": False}, "ticklen": 0}
-            | {
-                "x": 1,
-                "xanchor": "right",
-                "len": 0.55,
-                "y": 1.12,
-                "yanchor": "bottom",
-                "pad": {"t": 0},
-                "minorticklen": 0,
-            }
-            | {"bgcolor": "#E4E0F7", "bordercolor": theme.THEORY, "transition": {"duration": 0}}
-        ],
+        margin={"l": 64, "r": 8, "t": 32, "b": 48},
+        legend=theme.LEGEND | {"y": 1, "itemclick": False, "itemdoubleclick": False},
+        meta={"start": str(start + 1), "milliseconds": FRAME_MILLISECONDS},
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.metrics import Success, estimated_support, score
+from recovery_lab.experiments.sketch import Sketch
 from recovery_lab.experiments.warm import warm_solver
 from recovery_lab.problems import Problem, make_problem
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
@@ -105,8 +106,18 @@ def timed(call: Callable[[], Result]) -> tuple[Result, float]:
 
 
 def solve_case(case: Case, name: str, options: Options) -> Outcome | SolverFailure:
-    problem, solver = case.problem(), SOLVERS[name]
-    arguments = solver.arguments(problem.A, problem.y, options.hints(case.k, problem.noise_norm))
+    return _solve(case.problem(), name, options)
+
+
+def sketch_and_solve(case: Case, names: tuple[str, ...], L: int) -> tuple[Sketch, dict[str, Outcome | SolverFailure]]:
+    """The problem's sketch and these greedy solvers' answers, from one draw of the problem."""
+    problem = case.problem()
+    return Sketch.of(problem), {name: _solve(problem, name, Options(L)) for name in names}
+
+
+def _solve(problem: Problem, name: str, options: Options) -> Outcome | SolverFailure:
+    solver = SOLVERS[name]
+    arguments = solver.arguments(problem.A, problem.y, options.hints(len(problem.support), problem.noise_norm))
     warm_solver(name, options.engine)
     try:
         recovery, seconds = timed(lambda: solver.function(problem.A, problem.y, **arguments))

@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
-from recovery_lab.experiments.phase import LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
+from recovery_lab.experiments.phase import CONTOUR_LEVELS, LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
 from recovery_lab.experiments.records import Records
-from recovery_lab.experiments.thresholds import Estimate, crossing, threshold
-from recovery_lab.wording import percent
+from recovery_lab.experiments.thresholds import Estimate, crossing, threshold, trials_for_interval
+from recovery_lab.wording import listing, percent
 
 SYMBOLS = {"snr_db": "SNR"}
 NOTHING_YET = "No trial has finished yet."
+THRESHOLD_NOTE = (
+    "The brackets show how far each value might move with other random problems (95\u00a0% intervals). They appear once"
+    f" there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for the"
+    " 95\u00a0% point."
+)
 
 Theory = Sequence[list[Point]]
 
@@ -100,9 +106,34 @@ def _ols_or_first(series: list[Series]) -> Series:
 
 def gap_sentence(phase: Phase, series: Series, level: float, measured: float, promised: float) -> str:
     return (
-        f"{series.title} reaches {percent(level)} at n ≈ {measured:,.0f}. {FORMULAS['theorem'].title(phase.noisy)}"
+        f"{series.title} reaches {percent(level)} at n ≈ {measured:,.0f}, but {FORMULAS['theorem'].title(phase.noisy)}"
         f" guarantees OLS that only at n = {promised:,.0f}: {promised / measured:,.0f} times as many measurements."
     )
+
+
+def whole_sentence(phase: Phase, table: pd.DataFrame, theory: Theory) -> str:
+    """For curves with their theory: the gap to the theorem if there is one, and otherwise how the solvers rank."""
+    if found := gap(phase, table, theory):
+        return gap_sentence(phase, *found)
+    ranking, promised = curves_sentence(phase, table), points_of(theory, "theorem")
+    if ranking == NOTHING_YET or not promised:
+        return ranking
+    highest = max(point.value for point in promised) if phase.ceiling is None else phase.ceiling
+    title = FORMULAS["theorem"].title(phase.noisy)
+    if highest == 0:
+        return f"{ranking.removesuffix('.')}; {title} promises nothing here."
+    if phase.ceiling is not None:
+        return f"{ranking.removesuffix('.')}; {title} never promises more than {percent(highest)}, at any n."
+    return ranking
+
+
+def companion_sentence(phase: Phase, changes: Sequence[str], theory: Theory) -> str:
+    """Where the theorem does rise or fall, and how far."""
+    lead = f"With {listing(changes)}, the theorem"
+    if not (points := points_of(theory, "theorem")):
+        return f"{lead} has something to say."
+    first, last = (percent(point.value) for point in (points[0], points[-1]))
+    return f"{lead} {'rises' if phase.rising else 'falls'} from {first} to {last}."
 
 
 def map_sentence(table: pd.DataFrame) -> str:
@@ -115,9 +146,29 @@ def map_sentence(table: pd.DataFrame) -> str:
     return text + (f", and {others[-1]} in {percent(shares[others[-1]])}." if others else ".")
 
 
+def missing_contours(phase: Phase, lines: pd.DataFrame, with_theorem: bool) -> tuple[str, float | None]:
+    """A sentence that names whatever has no contour on the map, and another level at which fewer are missing."""
+
+    def missing_at(level: float) -> list[str]:
+        at_level = by_series(lines[lines["level"] == level])
+        names = [series.title for series, rows in at_level if rows[["n", "k"]].dropna().empty]
+        if with_theorem and "theorem" in phase.shown and replace(phase, level=level).contour_level("theorem") != level:
+            names.append(FORMULAS["theorem"].title(phase.noisy))
+        return names
+
+    if not (missing := missing_at(phase.level)):
+        return "", None
+    best = min(reversed(CONTOUR_LEVELS), key=lambda level: len(missing_at(level)))
+    verb = "crosses" if len(missing) == 1 else "cross"
+    sentence = f"{listing(missing)} never {verb} {percent(phase.level)} on this map."
+    return sentence, best if len(missing_at(best)) < len(missing) else None
+
+
 def map_gap_sentence(phase: Phase, lines: pd.DataFrame, theory: Theory) -> str:
-    promised = [point for point in points_of(theory, "theorem", LEVELS[-1]) if not math.isnan(point.value)]
-    measured = dict(by_series(lines[lines["level"] == LEVELS[-1]].dropna(subset=["n", "k"])))
+    """How far the theorem's contour lies from the measured one; "" if they cannot be compared."""
+    level = phase.contour_level("theorem") or phase.level
+    promised = [point for point in points_of(theory, "theorem", level) if not math.isnan(point.value)]
+    measured = dict(by_series(lines[lines["level"] == level].dropna(subset=["n", "k"])))
     if not promised or not measured:
         return ""
     series = _ols_or_first(list(measured))
@@ -127,6 +178,6 @@ def map_gap_sentence(phase: Phase, lines: pd.DataFrame, theory: Theory) -> str:
     if ratio.isna().all():
         return ""
     return (
-        f"For 95\u00a0%, {FORMULAS['theorem'].title(phase.noisy)} asks for about {ratio.median():,.0f} times the"
-        f" measurements that {series.title} needs."
+        f"For {percent(level)} success, {FORMULAS['theorem'].title(phase.noisy)} asks for about"
+        f" {ratio.median():,.0f} times the measurements that {series.title} needs."
     )

@@ -61,6 +61,15 @@ def theorem_ends(cell: Cell, model: Model) -> int:
     return round(1.4 * required_measurements(cell.m, cell.k, 0.95, usable[0] if usable else None))
 
 
+def theorem_levels_off(cell: Cell, model: Model) -> int:
+    """An n by which the theorem is near its ceiling. With noise, that can be far beyond any n that is measured."""
+    ratios = model.ratios(cell.k, cell.snr_db)
+    if ratios is None or not (ratios > 1.01).any():
+        return theorem_ends(cell, model)
+    weakest = float(np.quantile(ratios[ratios > 1.01], 0.03, method="lower"))
+    return 2 * required_measurements(cell.m, cell.k, 0.95, weakest)
+
+
 def automatic(axis: str, cell: Cell, model: Model) -> list[int]:
     n, m, k, _ = cell
     if axis == "k":

@@ -1,4 +1,4 @@
-"""The small print under a sweep: why an overlay is zero or missing, and what the convex engine did."""
+"""The words under "How to read this" on the Phase transition page."""
 
 import math
 
@@ -6,13 +6,19 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.findings import Theory
+from recovery_lab.experiments.findings import Theory, curves_sentence, map_sentence
 from recovery_lab.experiments.overlays import FORMULAS, points_of
 from recovery_lab.experiments.phase import LEVELS, Phase
 from recovery_lab.wording import counted, percent
 from solvers.convex.solve import ENGINES
+from solvers.registry import SOLVERS
 from theory.bounds import bound
 
+MEASURES = {
+    "err": "The exact recovery rate is the share of them that the solver gets right.",
+    "prr": "The partial recovery rate is the average share of the true non-zeros that the solver finds.",
+    "nmse": "The normalised squared error is the average of ‖x̂ − x‖²/‖x‖², where x̂ is the solver's answer.",
+}
 CULPRITS = {
     "p1": "p1, the chance that columns keep their lengths under projection,",
     "p2": "p2, the chance that the k true columns are well conditioned,",
@@ -20,22 +26,70 @@ CULPRITS = {
 }
 
 
-def theory_notes(phase: Phase, theory: Theory) -> list[str]:
+def reading_notes(phase: Phase, table: pd.DataFrame, theory: Theory | None, opens: str) -> list[str]:
+    """All of the small print. `theory` is None when only the measurements are drawn; `opens` is "failing" or
+    "succeeding"."""
+    skipped = [note for note in table.get("note", ()) if phase.axis and isinstance(note, str) and note]
+    return [
+        *(_curve_notes(phase, table) if phase.axis else _map_notes(phase, table)),
+        "Solvers whose lines coincide share one label. Click a label to hide its line, drag to zoom, and double-click"
+        f" to zoom out. Click a {'point' if phase.axis else 'cell'} to open a {opens} trial in the Playground.",
+        *([] if theory is None else _theory_notes(phase, theory)),
+        f"{counted(len(skipped), 'point')} cannot be run. The first: {skipped[0]}" if skipped else "",
+        "A solver's picks are the k largest entries of its answer. ℓ1 and LASSO are not told k.",
+        *(
+            f"{solver.label} is run here as {solver.quickest.label}, which makes the same picks in less time."
+            for solver in (SOLVERS[name] for name in phase.spec.solvers)
+            if solver.stand_in
+        ),
+        engine_note(table),
+    ]
+
+
+def _curve_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
+    return [
+        f"Each point sums up many random problems, called trials. {MEASURES[phase.metric]}",
+        "The shaded band shows how far a line might move with other random problems (a 95\u00a0% interval). Point at a"
+        " line's label to see its own band.",
+        curves_sentence(phase, table),
+    ]
+
+
+def _map_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
+    return [
+        "A cell's colour is the share of random problems that the chosen solver gets right. Each line joins the points"
+        f" where one solver, or one formula, has {percent(phase.level)} success; to the right of it and below, there is"
+        " more.",
+        "Beyond the map's right edge nothing is measured, and n runs on logarithmically to reach the theorem."
+        if phase.shown and not phase.spec.k_over_n
+        else "",
+        map_sentence(table),
+    ]
+
+
+def _theory_notes(phase: Phase, theory: Theory) -> list[str]:
     """Why an overlay is missing or zero, and how to read those that are there."""
     notes = [reason for key in phase.overlays if (reason := phase.why_silent(key))]
     if "theorem" in phase.shown:
+        notes.append(
+            "The thick purple line is the paper's theorem: a proof that OLS succeeds at least this often, whatever x"
+            " is. It is cautious, so the measurements lie well above it."
+        )
         notes += _theorem_notes(phase, theory)
     if "remark" in phase.shown:
         needed = points_of(theory, "remark", LEVELS[-1]) if phase.axis else []
         notes.append(
-            "Remark 1, n = 2k ln(m/β) for success 1 − β², is an approximation for large k"
-            + (" that ignores noise" if phase.noisy else "")
+            "Remark 1 is the paper's rule of thumb, n = 2k ln(m/β) for success 1 − β². It is meant for large k"
+            + (" and ignores noise" if phase.noisy else "")
             + (f": it asks for n = {needed[0].value:,.0f} for 95\u00a0% at {_where(phase.at)}." if needed else ".")
         )
     if needed := [point for point in points_of(theory, "sharper", LEVELS[-1]) if point.cell == phase.at]:
         notes.append(f"The sharper bound is not in the paper. It guarantees 95\u00a0% from n = {needed[0].value:,.0f}.")
     if "predicted" in phase.shown:
-        notes.append("The prediction for OLS is not in the paper. It simulates the k true columns alone.")
+        notes.append(
+            "The prediction is not in the paper. It estimates how often OLS succeeds, from the chance that a wrong"
+            " column outscores the true ones."
+        )
     if phase.spec.k_over_n:
         notes.append(
             "The Donoho–Tanner curve is ℓ1's threshold for large Gaussian matrices without noise"
@@ -46,7 +100,7 @@ def theory_notes(phase: Phase, theory: Theory) -> list[str]:
             )
         )
     if phase.shown and phase.metric == "prr":
-        notes.append("The overlays are for exact recovery, and the partial rate is never below the exact one.")
+        notes.append("The formulas are for exact recovery, and the partial rate is never below the exact one.")
     return notes
 
 
@@ -62,8 +116,9 @@ def _theorem_notes(phase: Phase, theory: Theory) -> list[str]:
     ratios = phase.model.ratios(at.k, at.snr_db)
     if ratios is not None:
         notes.append(
-            f"{title} needs min|xⱼ| > (1 + δ)‖ν‖. At {_where(at)}, {percent(float(np.mean(ratios > 1)))} of the trials"
-            " meet that for some δ. It is averaged over the trials' own signals, and so cannot rise above that share."
+            f"{title} covers only signals whose smallest non-zero is larger than all of the noise: min|xⱼ| > ‖ν‖. At"
+            f" {_where(at)}, {percent(phase.model.premise_share(at.k, at.snr_db))} of the trials meet that. This share"
+            " is its ceiling, however large n is."
         )
     if ratios is not None and ratios.max() <= 1:
         return notes
@@ -95,10 +150,12 @@ def engine_note(table: pd.DataFrame) -> str:
     convex = table[table["engine"].isin(ENGINES)] if "engine" in table else table.iloc[:0]
     if not (solves := int(convex["trials"].sum())):
         return ""
+    text = f"The {counted(solves, 'answer')} of ℓ1 and LASSO came from "
     if convex["engine"].iloc[0] == "path":
-        handed = int(convex["fallbacks"].sum())
-        text = f"The certified path engine ran {counted(solves, 'convex solve')}, and handed {handed:,} to cvxpy."
+        text += "a fast method, and each was checked to be optimal."
+        if redone := int(convex["fallbacks"].sum()):
+            text += f" The {redone:,} that failed the check were solved again by cvxpy, a general solver."
     else:
-        text = f"cvxpy (Clarabel) ran {counted(solves, 'convex solve')}."
+        text += "cvxpy, a general solver."
     failures = int(convex["solver_failures"].sum())
     return text + (f" cvxpy failed on {failures:,}, which count as not recovered." if failures else "")

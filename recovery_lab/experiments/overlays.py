@@ -20,6 +20,7 @@ from theory.search import least_n
 from theory.sharper import sharper_bound, sharper_measurements
 
 MOST_SIGNALS = 1000  # Theorem III.6 is averaged over the signals of at most this many trials
+LEAST_RATIO = 1 + 1e-9  # a ratio of exactly 1, as ±1 signals can have, must not pass by rounding
 MOST_PREDICTED_K = 200  # a run of the prediction costs k³
 RUNG = 1.06  # the n that a prediction needs is interpolated on a ladder of these ratios, which every m shares
 MOST_RUNGS = 200
@@ -44,6 +45,11 @@ class Model:
             return None
         values = self.values(k, min(self.trials, MOST_SIGNALS))
         return np.abs(values).min(axis=1) / (np.linalg.norm(values, axis=1) * noise_share(snr_db))
+
+    def premise_share(self, k: int, snr_db: float | None) -> float:
+        """The share of the trials with min|xⱼ| > ‖ν‖. At no n can Theorem III.6 promise more than this."""
+        ratios = self.ratios(k, snr_db)
+        return 1.0 if ratios is None else float(np.mean(ratios > LEAST_RATIO))
 
 
 @functools.lru_cache(maxsize=8)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Cell, Series
-from recovery_lab.experiments.grids import geometric, theorem_ends
+from recovery_lab.experiments.grids import geometric, theorem_ends, theorem_levels_off
 from recovery_lab.experiments.jobs import Task, Tasks
 from recovery_lab.experiments.overlays import FORMULAS, MOST_PREDICTED_K, MOST_SIGNALS, Model, evaluations
 from recovery_lab.experiments.spec import Spec
@@ -15,7 +15,8 @@ from recovery_lab.experiments.thresholds import crossing
 
 AXES = {"n": "measurements n", "k": "non-zeros k", "snr_db": "SNR (dB)", "L": "picks per iteration L", "m": "length m"}
 METRICS = {"err": "exact recovery rate", "prr": "partial recovery rate", "nmse": "normalised squared error"}
-LEVELS = (0.5, 0.95)
+LEVELS = (0.5, 0.95)  # at which a curve's thresholds are read
+CONTOUR_LEVELS = (0.1, 0.5, 0.95)
 NMSE_FLOOR = 1e-12  # exact recovery is shown as this
 
 
@@ -26,6 +27,7 @@ class Phase:
     at: Cell  # the values of the parameters that are not on an axis
     metric: str = "err"
     overlays: tuple[str, ...] = ()
+    level: float = 0.95  # of a map's contours
 
     @property
     def model(self) -> Model:
@@ -68,21 +70,43 @@ class Phase:
         """The overlays that apply."""
         return [key for key in self.overlays if not self.why_silent(key)]
 
+    @property
+    def ceiling(self) -> float | None:
+        """Against n, the height at which Theorem III.6 levels off, if that is short of certainty."""
+        if self.axis != "n" or "theorem" not in self.shown or self.at.k > self.at.m:
+            return None
+        share = self.model.premise_share(self.at.k, self.at.snr_db)
+        return share if share < 1 else None
+
+    def contour_level(self, key: str) -> float | None:
+        """The level of a formula's contour: the map's own or, for a theorem that never gets there, the next that it
+        does reach. None if it reaches none."""
+        if key != "theorem" or not self.noisy:
+            return self.level
+        reached = [level for level in CONTOUR_LEVELS if level <= self.level and len(self._contour_ks(key, level)) > 1]
+        return max(reached, default=None)
+
     def theory(self) -> Tasks:
         tasks: list[Task] = []
         for key in sorted(self.shown, key=lambda key: FORMULAS[key].sampled):
             if self.axis is None:
-                cells = [self.at._replace(n=0, k=k) for k in self._map_ks(FORMULAS[key].sampled)]
-                tasks += evaluations(key, self.model, cells, LEVELS[-1])
+                if level := self.contour_level(key):
+                    cells = [self.at._replace(n=0, k=k) for k in self._contour_ks(key, level)]
+                    tasks += evaluations(key, self.model, cells, level)
                 continue
             tasks += evaluations(key, self.model, self._curve_cells(FORMULAS[key].sampled))
             if not FORMULAS[key].sampled:
                 tasks += [task for level in LEVELS for task in evaluations(key, self.model, [self.at], level)]
         return Tasks(tuple(tasks))
 
-    def _map_ks(self, sampled: bool) -> list[int]:
+    def _contour_ks(self, key: str, level: float) -> list[int]:
         ks = sorted({k for n in self.spec.n for k in self.spec.ks_at(n)})
-        picks = np.linspace(0, len(ks) - 1, 6 if sampled or self.noisy else 24).round().astype(int)
+        if key == "theorem" and self.noisy:  # only a small k leaves enough signals that meet its premise
+            ks = [k for k in geometric(ks[0], ks[-1], 24) if self.model.premise_share(k, self.at.snr_db) > 1.04 * level]
+            if not ks:
+                return []
+        count = 6 if FORMULAS[key].sampled or self.noisy else 24
+        picks = np.linspace(0, len(ks) - 1, count).round().astype(int)
         # In shares, the curves are in view only at small k.
         return geometric(1, min(ks[-1], 64), len(picks) + 4) if self.spec.k_over_n else sorted({ks[i] for i in picks})
 
@@ -91,7 +115,12 @@ class Phase:
             return [self.at]
         values = sorted(value for value in getattr(self.spec, str(self.axis)) if value is not None)
         if not sampled and self.axis == "n":
-            values = geometric(values[0], max(values[-1], theorem_ends(self.at, self.model)), 160)
+            ends = theorem_ends(self.at, self.model), theorem_levels_off(self.at, self.model)
+            values = geometric(values[0], max(values[-1], *ends), 160)
+        elif not sampled and self.axis == "m":  # a formula is drawn more finely than the measurements
+            values = sorted({*values, *geometric(values[0], values[-1], 41)})
+        elif not sampled:
+            values = sorted({*values, *np.linspace(values[0], values[-1], 41).round().astype(int).tolist()[1:-1]})
         return [self.at._replace(**{str(self.axis): value}) for value in values]
 
 
@@ -112,7 +141,7 @@ def contours(table: pd.DataFrame) -> pd.DataFrame:
         # Where k > n no solver can succeed, so those cells, which have no trials, anchor the fit at 0.
         rates = rows["err"].mask(rows["k"] > rows["n"], 0).to_numpy()
         lines, places, trials = rows[held].to_numpy(), rows[along].to_numpy(), int(rows["trials"].max())
-        for level in LEVELS:
+        for level in CONTOUR_LEVELS:
             for line in np.unique(lines):
                 place = crossing(places[lines == line], rates[lines == line], level, trials, rising=rectangular)
                 found.append({"solver": series.solver, "L": series.L, "level": level, held: line, along: place})

@@ -62,8 +62,8 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
         claims += _speed_claims(number, typical)
     notes = [
         engine_note(table),
-        "Run times are of stand-alone solves: OLS as printed in NumPy, GOLS and OMP compiled, ℓ1 and LASSO through"
-        " cvxpy. They reflect these implementations as much as the algorithms.",
+        "Run times depend on the code as much as on the method: OLS is plain NumPy, GOLS and OMP are compiled, and ℓ1"
+        " and LASSO go through cvxpy, a general solver.",
     ]
     return Report(panels, claims, table.merge(times, "left"), notes)
 

@@ -93,8 +93,8 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     missing = [str(k) for k, n in zip(KS, found, strict=True) if math.isnan(n)]
     claims = _claims(number, missing, slope, intercept, r_squared) if bundle.settled and len(successes) else []
     notes = [
-        f"Brackets hold 95\u00a0% intervals, from resampling at least {trials_for_interval(quoted.level)} trials."
-        " The paper does not list its values of k."
+        "Brackets show how far a value might move with other random problems (95\u00a0% intervals); they appear from"
+        f" {trials_for_interval(quoted.level)} trials on. The paper does not list its values of k."
     ]
     if number == 3:
         notes.append(

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from recovery_lab.experiments.precedence import give_way
+from recovery_lab.ui import components, slides
 from recovery_lab.ui.address import address
 from recovery_lab.wording import excerpt
 
@@ -51,9 +52,17 @@ class Setting(ABC, Generic[Value]):
         """From a callback."""
         address().write({self.name: self.spell(value)})
 
+    def _place(self) -> AbstractContextManager[Any] | None:
+        """Where the control goes: where it is asked for or, on a slide, beside the chart or nowhere."""
+        address().controls.append(self.name)
+        if slide := slides.current():
+            return slide.side if self.name in slide.controls else None
+        return nullcontext()
+
     def _show(self, widget: Callable[..., Any], held: Any, read: Callable[[Any], Value], **options: Any) -> None:
         """Draw `widget` holding `held`; `read` turns what it holds after a change into a value."""
-        give_way()
+        if (place := self._place()) is None:
+            return
         key = f"{self.name}_{widget.__name__}"
         if key in st.session_state and st.session_state[key] != held:
             st.session_state[key] = held
@@ -62,8 +71,9 @@ class Setting(ABC, Generic[Value]):
         if widget.__name__ in ("selectbox", "radio"):
             options["index"] = options["options"].index(held)
         else:
-            options.setdefault("default" if "options" in options and "slider" not in key else "value", held)
-        widget(self.label, key=key, help=self.help, **options)
+            options.setdefault("default" if "options" in options else "value", held)
+        with place:
+            widget(self.label, key=key, help=self.help, **options)
 
 
 @dataclass
@@ -103,15 +113,33 @@ class Number(Setting[Any]):
             blank = {"value": None, "placeholder": self.nothing} if self.nothing else {}
             self._show(st.number_input, value if value is None else kind(value), lambda held: held, **limits, **blank)
         else:
-            stops = sorted({*self.stops, value} - {None}, reverse=bool(self.stops[0] > self.stops[-1]))
-            self._show(
-                st.select_slider,
-                self.nothing if value is None else value,
-                lambda held: None if held == self.nothing else held,
-                options=[self.nothing, *stops] if self.nothing else stops,
-                format_func=lambda stop: stop if stop == self.nothing else self.shown(stop),
-            )
+            self._show_slider(value)
         return value
+
+    def _show_slider(self, value: Any) -> None:
+        if (place := self._place()) is None:
+            return
+        numbers = sorted({*self.stops, value} - {None}, reverse=bool(self.stops[0] > self.stops[-1]))
+        stops = [(self.nothing, self.nothing)] if self.nothing else []
+        stops += [(self.spell(number), self.shown(number)) for number in numbers]
+        key = f"{self.name}_slider"
+        with place:
+            state = components.slider(
+                key=key, data={"label": self.label, "help": self.help, "stops": stops, "value": self.spell(value)}
+            )
+        address().watch(key, dict(state), self._take_report)
+
+    def _take_report(self, state: Mapping[str, Any]) -> None:
+        """`state` comes from browser/slider.js, and is checked as a link's value is."""
+        here = address()
+        try:
+            report = state["report"]
+            value, serial = self.parse(report["value"]), int(report["serial"])
+        except (KeyError, TypeError, ValueError):
+            return
+        self.set(value)
+        here.serial = max(here.serial, serial)
+        here.hand = report["hand"] if report.get("hand") in ("moving", "resting") else "off"
 
     def among(self, values: Sequence[Any]) -> Any:
         """A menu of these values alone."""
@@ -209,6 +237,13 @@ class Text(Setting[str]):
         if len(text) > self.longest:
             raise ValueError(f"at most {self.longest} characters long")
         return text
+
+    def among(self, options: Mapping[str, str]) -> str:
+        """A menu of options that depend on other settings. The first stands in for a value that is not among them."""
+        value = self.value if self.value in options else next(iter(options))
+        menu = {"options": list(options), "format_func": lambda option: f"{self.label} {options[option]}"}
+        self._show(st.selectbox, value, str, label_visibility="collapsed", width=230, **menu)
+        return value
 
     def control(self, placeholder: str = "automatic") -> str:
         self._show(st.text_input, value := self.value, str, placeholder=placeholder, max_chars=self.longest)

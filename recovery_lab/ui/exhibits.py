@@ -8,15 +8,13 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from plotly.io.json import to_json_plotly
 
 from recovery_lab.charts.export import drawn_data, standalone_html
-from recovery_lab.experiments.precedence import give_way
 from recovery_lab.files.spreadsheet import to_csv
-from recovery_lab.ui import settings
+from recovery_lab.ui import components, settings
 from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal
-
-MODEBAR = ["lasso2d", "select2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]  # the buttons to leave out
 
 
 @dataclass
@@ -52,20 +50,25 @@ def chart(
 ) -> None:
     """Draw a chart above its sentence. `data` replaces the drawn points in its CSV; `on_click` gets the `customdata`
     of a clicked point."""
-    give_way()
     shelf().charts[name] = figure, sentence, data
-    key = f"chart_{slug(name)}"
-    camera = {"format": shelf().image, "filename": slug(name), "scale": 2}
-    config = {"displaylogo": False, "toImageButtonOptions": camera, "modeBarButtonsToRemove": MODEBAR}
-    selection: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if on_click else {}
-    look: Any = "streamlit" if figure.layout.datarevision is None else None  # see `theme.quick_figure`
-    event: Any = st.plotly_chart(figure, key=key, config=config, theme=look, alt=f"{name}. {sentence}", **selection)
+    state = components.chart(
+        key=f"chart_{slug(name)}",
+        data={
+            "figure": to_json_plotly(figure),
+            "alt": f"{name}. {sentence}",
+            "plotly": components.PLOTLY_ADDRESS,
+            "camera": {"format": shelf().image, "filename": slug(name)},
+            "clickable": on_click is not None,
+        },
+    )
     if say:
         st.caption(literal(sentence))
-    if on_click:
-        for point in event.selection.points:
-            if isinstance(row := point.get("customdata"), int):
-                on_click(row)
+    # A click stays in the chart's state, so one that an interrupted run did not reach is found by the next.
+    click, handled = state.get("click"), f"handled_click_{slug(name)}"
+    if on_click and isinstance(click, dict) and click != st.session_state.get(handled):
+        st.session_state[handled] = click
+        if isinstance(row := click.get("row"), int):
+            on_click(row)
 
 
 def offer(label: str, file_name: str, make: Callable[[], bytes | str]) -> None:
@@ -95,6 +98,20 @@ def take_away() -> None:
             settings.image.control(buttons=True)
         for extra in held.extras:
             extra()
+        _slide_link()
+
+
+def _slide_link() -> None:
+    names = [name for name in settings.slide_controls.options if name in address().controls]
+    with st.expander("A link for a slide or an exercise"):
+        kept = st.multiselect(
+            "It hides the sidebar and the navigation. Controls to keep beside the chart:",
+            names,
+            format_func=settings.slide_controls.options.__getitem__,
+            placeholder="None",
+            key="slide_link_controls",
+        )
+        st.code(address().link(slide="on", controls=",".join(kept)), language=None, width=430)
 
 
 def _chart_downloads(held: Shelf, name: str) -> None:

@@ -1,16 +1,16 @@
 """What every page has: navigation, a title, messages in place of tracebacks, and things to take away."""
 
 import contextlib
-import functools
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.errors import StreamlitPageNotFoundError
 
 from recovery_lab.errors import InputError
-from recovery_lab.ui import exhibits, startup
+from recovery_lab.ui import components, exhibits, receipt, settings, slides, startup
 from recovery_lab.ui.address import address
 from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.text import literal
@@ -21,9 +21,6 @@ logger = logging.getLogger(__name__)
 UNEXPECTED = (
     "Something went wrong on our side. Your settings are kept in the address; the server's log has the details."
 )
-
-
-Furnish = Callable[[], None]
 
 
 class Page(NamedTuple):
@@ -47,7 +44,7 @@ def query(changes: Mapping[str, Any], afresh: bool = False) -> dict[str, str]:
     spelled = {
         name: value if isinstance(value, str) else SETTINGS[name].spell(value) for name, value in changes.items()
     }
-    return ({} if afresh else address().written) | spelled
+    return ({} if afresh else address().before_drag) | spelled
 
 
 def link(
@@ -70,43 +67,43 @@ def guarded() -> Iterator[None]:
         st.error(UNEXPECTED, icon=":material/bug_report:")
 
 
+def header() -> DeltaGenerator:
+    """The row of the page's heading, which also takes a switch between views and the progress of long work."""
+    return st.session_state["page_header"]
+
+
+def _navigation() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="navigation"):
+        st.container(key="product", width="content").markdown("**Recovery Lab**")
+        for other in PAGES:
+            link(other, other.title)
+
+
 @contextlib.contextmanager
-def page(
-    this: Page, heading: str | Callable[[], str] = "", controls: Callable[[], None] | None = None
-) -> Iterator[Furnish]:
-    """A page that must follow a slider closely passes its `controls`. They, the navigation and the address bar then
-    wait until it calls the function that this yields, so that its first charts reach the browser before them."""
+def page(this: Page, heading: str | Callable[[], str] = "") -> Iterator[None]:
     st.set_page_config(f"{this.title} · Recovery Lab", "📈", layout="wide")
+    components.prepare_page()
     here = address()
     here.load()
+    here.publish()
     exhibits.begin()
-    navigation = st.container(horizontal=True, gap="xxsmall", key="navigation")
-
-    @functools.cache
-    def furnish() -> None:
-        here.publish()
-        with navigation:
-            for other in PAGES:
-                link(other, other.title)
-        if controls:
-            with header:
-                controls()
-
-    header = st.container(horizontal=True, vertical_alignment="center")
-    header.header(heading() if callable(heading) else heading or this.title, anchor=False)
-    if controls is None:
-        furnish()
+    receipt.reserve()
+    if not (is_slide := settings.slide.value):
+        _navigation()
+    st.session_state["page_header"] = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    header().header(heading() if callable(heading) else heading or this.title, anchor=False)
     warnings = st.container()
-    with st.container(), guarded():
+    with slides.lay_out(is_slide, settings.slide_controls.value), guarded():
         if not startup.ready.is_set():
             with st.spinner(
                 "Compiling the solvers. Only the first start has to, and is slow for a minute.", show_time=True
             ):
                 startup.start_once()
-        yield furnish
-    with header, guarded():
-        furnish()
-        exhibits.take_away()
+        yield
+    receipt.send()
+    if not is_slide:
+        with header(), guarded():
+            exhibits.take_away()
     sentences = list(here.problems.values())
     if unknown := [excerpt(name) for name in here.written if name not in SETTINGS]:
         sentences.append(f"The link names {listing(unknown[:5])}, which the dashboard does not know and ignores.")

@@ -2,25 +2,27 @@
 
 import time
 import uuid
-from collections.abc import Callable, Hashable
-from contextlib import nullcontext
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.jobs import Bundle, Need, SweepJob
+from recovery_lab.experiments.jobs import Bundle, Need, SweepJob, Tasks, job_for
 from recovery_lab.experiments.pool import server_pool
-from recovery_lab.experiments.precedence import give_way, urgent
-from recovery_lab.ui.frame import guarded
+from recovery_lab.ui import frame, receipt
+from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
 
 AUTOMATIC = 30.0  # estimated seconds of one core that may start unasked
 PREVIEW = 8.0  # of longer work, this much is done unasked
+FOLLOWS_DRAG = 0.05  # estimated seconds: quicker work follows a slider, and slower work waits until the hand rests
 FIRST_PAINT = 0.3  # seconds that a page waits for something to draw
+STALE_NOTE = '<span class="lab-stale" role="status">For earlier settings</span>'  # page.css greys what follows it
 
 
 @dataclass
@@ -30,6 +32,10 @@ class Run(Bundle):
     slot: str = ""
     owner: Hashable = field(default_factory=uuid.uuid4)
     mode: str = "automatic"  # or "running" after Run, or "stopped" after Stop
+    is_quick: bool = False
+    postponed: bool = False  # a slider is moving, so the jobs are still those of earlier settings
+    outdated: bool = False  # what is on the screen is for earlier settings, and its successor will take a while
+    last_drawing: Callable[[], None] | None = None
 
     def set_mode(self, mode: str) -> None:
         self.mode = mode
@@ -44,9 +50,12 @@ class Run(Bundle):
         return any(isinstance(job.error, InputError) for job in self.jobs)
 
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
+        if self.active and not self.is_quick:
+            receipt.send()
         deadline = time.monotonic() + seconds
         while self.active and not until() and time.monotonic() < deadline:
-            pause(0.02)
+            time.sleep(0.005 if self.is_quick else 0.02)
+            st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
 
     def status(self) -> tuple[float, str]:
         amounts = self.asked if self.active else [need.amount for need in self.needs]
@@ -64,15 +73,22 @@ class Run(Bundle):
         return share, f"{done} · about {left} {'left' if self.active else 'more to run'}"
 
 
-def pause(seconds: float) -> None:
-    time.sleep(seconds)
-    give_way()
-    st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
-
-
 def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float = PREVIEW) -> Run:
-    """Ask the pool for this work, in place of whatever the slot asked for before."""
+    """Ask the pool for this work, in place of whatever the slot asked for before.
+
+    While a slider moves, slow work is postponed and the run keeps its earlier jobs. So read its results only in the
+    function that is given to `show`.
+    """
     pool, run = server_pool(), st.session_state.setdefault(f"run_{slot}", Run(slot=slot))
+    changed = list(needs) != list(run.needs)
+    if changed:
+        run.is_quick = _follows_drag(needs)
+    run.outdated = changed and not run.is_quick and run.last_drawing is not None
+    run.postponed = changed and not run.is_quick and address().hand == "moving"
+    if run.postponed:
+        for job in run.jobs:
+            job.release(run.owner)
+        return run
     held = {need.work: job for need, job in zip(run.needs, run.jobs, strict=True)}
     if run.needs and run.needs[0].work != needs[0].work:
         run.mode = "automatic"
@@ -90,6 +106,13 @@ def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float
         pool.request(job, run.owner, amount, _while_tab_is_open())
     run.needs, run.jobs, run.asked = needs, jobs, asked
     return run
+
+
+def _follows_drag(needs: Sequence[Need]) -> bool:
+    """Sweeps never do, nor does work that needs a process, such as cvxpy's."""
+    if not all(isinstance(work, Tasks) and not work.isolated for work, _ in needs):
+        return False
+    return sum(job_for(work).seconds(amount) for work, amount in needs) <= FOLLOWS_DRAG
 
 
 def _while_tab_is_open() -> Callable[[], bool]:
@@ -120,25 +143,32 @@ def show(
     draw: Callable[[], None],
     *,
     every: float = 0.7,
-    more: Callable[[], None] | None = None,
+    toolbar: DeltaGenerator | None = None,
+    tally: bool = False,
     label: str = "Run",
     ready: Callable[[], bool] | None = None,
     below: bool = False,
-    hurry: bool = False,
+    patience: float = FIRST_PAINT,
 ) -> None:
-    """`draw` now, and `every` so many seconds until the run ends: no oftener, since a redraw resets a chart's zoom.
-    `more` adds the page's own buttons to the toolbar. The first drawing waits a moment, until `ready`.
-    `below` puts the toolbar under the drawing. `hurry` gives a quick first drawing precedence."""
-    first_units = [(job, min(amount, 1)) for job, amount in zip(run.jobs, run.asked, strict=True)]
-    run.wait(FIRST_PAINT, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
-    polling = run.active
-    first, second = st.container(), st.container()
-    stage, toolbar = (first, second) if below else (second, first)
-    with toolbar, st.container(horizontal=True, vertical_alignment="center"):
-        buttons(run, label)
-        if more:
-            more()
-        gauge = st.container(width="stretch")
+    """Call `draw` now, and `every` so many seconds until the run ends.
+
+    The first drawing waits until `ready`, for `patience` seconds at most. Until then, and while the run is postponed,
+    the last drawing stays, marked as stale. The buttons and the progress bar go in the page's header, or `below` the
+    drawing, or in the page's own `toolbar`. With `tally`, the number of trials stays on show when all are done.
+    """
+    stage = st.container(key=f"stage_{run.slot}")
+    note = stage.html(STALE_NOTE) if run.postponed or (run.outdated and run.active) else stage.empty()
+    if toolbar is None:
+        toolbar = st.container(horizontal=True, vertical_alignment="center") if below else frame.header()
+    if not run.postponed:
+        first_units = [(job, min(amount, 1)) for job, amount in zip(run.jobs, run.asked, strict=True)]
+        run.wait(patience, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
+        run.last_drawing = draw
+    polling = run.active and not run.postponed
+    with toolbar:
+        if not run.postponed:
+            buttons(run, label)
+        gauge = st.empty()
 
     # A long run changes slowly, and each redraw takes the server from its other users.
     every *= min(max(1, sum(job.seconds(amount) for job, amount in zip(run.jobs, run.asked, strict=True)) / 100), 3)
@@ -147,18 +177,26 @@ def show(
     def refresh() -> None:
         if polling and not run.active:
             st.rerun()  # the whole page, to end the timer and change the buttons
-        with guarded():
-            share, words = run.status()
-            if not run.complete and not run.refused:
-                gauge.progress(share, words)
-            elif more:
-                gauge.caption(words)
-            else:
-                gauge.empty()
-            for error in filter(None, (job.error for job in run.jobs)):
-                reason = error if isinstance(error, InputError) else f"The work stopped: {error} Its results are kept."
-                st.error(literal(reason), icon=":material/block:")
-            draw()
+        with frame.guarded():
+            with st.container():  # always there, so that an error does not move the charts to another place
+                if not run.postponed:
+                    _report(run, gauge, tally)
+            if run.last_drawing:
+                run.last_drawing()
 
-    with stage, urgent() if hurry and polling else nullcontext():
+    with stage:
         refresh()
+    if not run.postponed:
+        note.empty()
+
+
+def _report(run: Run, gauge: DeltaGenerator, tally: bool) -> None:
+    """Show the run's progress in the gauge, and its errors in place."""
+    share, words = run.status()
+    if not run.complete and not run.refused:
+        gauge.progress(share, words)
+    elif tally and isinstance(run.jobs[0], SweepJob):
+        gauge.caption(words)
+    for error in filter(None, (job.error for job in run.jobs)):
+        reason = error if isinstance(error, InputError) else f"The work stopped: {error} Its results are kept."
+        st.error(literal(reason), icon=":material/block:")

@@ -7,7 +7,7 @@ from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.problems import MATRICES, SIGNALS
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import BASES
-from recovery_lab.ui.controls import Choice, Choices, Number, Switch, Text, Wider, decades, graded
+from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
 from recovery_lab.wording import short
 from solvers.registry import DEFAULT_SOLVERS, SOLVERS
@@ -82,8 +82,11 @@ axis = Choice("axis", "Against", "n", "The parameter to sweep. The others stay a
 metric = Choice("metric", "Measure", "err",
                 "ERR: the share of trials that succeed. PRR: the mean share of the true support that is found."
                 " NMSE: the mean of ‖x̂ − x‖²/‖x‖².", {"err": "ERR", "prr": "PRR", "nmse": "NMSE"})
-level = Choice("level", "Contour", "95", "The success rate whose contours are drawn together.",
-               {"50": "50 %", "95": "95 %"})
+level = Choice("level", "Contour", "95", "Each line on the map joins the points with this success rate.",
+               {"10": "10 %", "50": "50 %", "95": "95 %"})
+map_of = Text("map_of", "Heat map of", "", "The solver whose success rate colours the map.", longest=40)
+span = Choice("span", "Range", "whole", "Out to where the paper's theorem promises success, or the measurements alone.",
+              {"whole": "Out to the theorem", "transition": "Measured only"})
 values = {
     name: Text(f"{name}_values", f"Values of {label}", "",
                "Numbers and ranges, such as 1, 2, 4:64:4 (first:last:step). Leave it empty to have them chosen.")
@@ -198,4 +201,9 @@ decimal = Choice("decimal", "Decimal mark", "auto", "Needed only if no number in
                  {"auto": "Detect", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
 encoding = Text("encoding", "Encoding", "", "Such as cp1251 or shift_jis, if names look garbled.", longest=40)
 sheet = Text("sheet", "Sheet", "", "The name of the workbook's sheet to read.", longest=100)
+
+# A page as a slide. These come last, since they name the settings above.
+slide_controls = Choices("controls", "Controls on a slide", (), "Those that stay beside the chart.",
+                         {name: setting.label for name, setting in SETTINGS.items()})
+slide = Switch("slide", "Slide", False, "Hide the sidebar and the navigation.")
 # fmt: on

@@ -11,6 +11,12 @@ from recovery_lab.ui.controls import Number
 from solvers.registry import SOLVERS
 
 
+def main_sliders(*sliders: Number) -> list[Any]:
+    """The sliders that come first in the sidebar, and their values. On a phone they share the first rows."""
+    with st.container(key="main_sliders", gap="xsmall"):
+        return [slider.control() for slider in sliders]
+
+
 def kinds() -> tuple[str, str]:
     """The matrix and the signal."""
     return settings.matrix.control(), settings.signal.control()

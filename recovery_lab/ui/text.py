@@ -5,8 +5,6 @@ import re
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.experiments.precedence import give_way
-
 
 def literal(text: object) -> str:
     """Markdown that shows exactly this text."""
@@ -19,10 +17,15 @@ def literal(text: object) -> str:
 
 def table(rows: pd.DataFrame, alt: str) -> None:
     """A small static table of text."""
-    give_way()
     cells = [[literal(cell) for cell in row] for row in rows.to_numpy(object)]
     escaped = pd.DataFrame(cells, columns=[literal(name) for name in rows.columns], dtype=object)
     st.table(escaped, border="horizontal", hide_index=True, alt=alt)
+
+
+def how_to_read(sentences: list[str]) -> None:
+    """The small print of a chart, folded away."""
+    with st.expander("How to read this"):
+        st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences if sentence))
 
 
 def notes(sentences: list[str]) -> None:

@@ -21,9 +21,10 @@ from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
 
 def controls() -> tuple[Question, Design | None]:
     with st.sidebar:
-        m, k, snr_db = settings.any_m.control(), settings.k.control(), settings.snr_db.control()
-        probability, solvers = settings.probability.control(), settings.solvers.control()
-        L = sidebar.option(solvers, settings.L)
+        has_L = sidebar.takes(settings.solvers.value, "L")
+        sliders = [settings.any_m, settings.k, settings.snr_db, *([settings.L] if has_L else []), settings.probability]
+        m, k, snr_db, *_, probability = sidebar.main_sliders(*sliders)
+        solvers, L = settings.solvers.control(), settings.L.value if has_L else settings.L.default
         matrix, signal = sidebar.kinds()
         with st.expander("More settings"):
             settings.trials.control()
@@ -47,13 +48,15 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
         if design:
             found += answers.measured(question, run.records(), trials)
         _ranking(question, answers.ranked(found))
-        text.notes(
+        text.how_to_read(
             [
+                "A measurement comes from solving random problems. A guarantee is proved, and so errs on the side of"
+                " too many measurements. An approximation is a formula that may err either way.",
                 engine_note(run.records().table(trials, Success()))
                 if design
                 else f"Nothing is measured: that takes a solver, and an m up to {answers.MOST_SIMULATED_M:,}.",
-                "★ marks the paper's results. All but the measurements and Donoho–Tanner are about OLS.",
-                "Brackets hold 95\u00a0% intervals, from resampling trials.",
+                "★ marks the paper's results. The formulas are about OLS, except Donoho–Tanner, which is about ℓ1.",
+                "Brackets show how far a measurement might move with other random problems (95\u00a0% intervals).",
             ]
         )
         st.subheader("The k log m law", anchor=False)
@@ -61,7 +64,10 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
             law = run.results(-1)
             figure = charts.law(question, law, run.results(-2))
             exhibits.chart("The k log m law", figure, answers.law_sentence(question, law))
-            st.caption("Slide m to move the dot. Click a guarantee in the legend to draw it too.")
+            st.caption(
+                "A straight line here means that n grows like log m. Slide m to move the dot, and click a guarantee in"
+                " the legend to draw it too."
+            )
         else:
             st.caption("None of the formulas covers this kind of matrix.")
 

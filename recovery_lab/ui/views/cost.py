@@ -26,8 +26,9 @@ s &= km - \tfrac{k(k-1)}{2} \\
 
 def formulas() -> None:
     with st.sidebar:
-        n, m, k = settings.n.control(), settings.m.control(), settings.k.control()
-        settings.typed.control()
+        n, m, k = sidebar.main_sliders(settings.n, settings.m, settings.k)
+        with st.expander("More settings"):
+            settings.typed.control()
     if reason := why_impossible(n, m, k, "gaussian"):
         raise InputError(reason)
     here = costs.formula_table([(n, m, k)]).iloc[0]
@@ -43,20 +44,22 @@ def formulas() -> None:
     text.table(pd.DataFrame(rows, columns=["Algorithm", f"Operations at n = {n}, m = {m}, k = {k}"]), alt="Table I")
     st.latex(TABLE_I)
     st.caption(
-        "The boxed n is in the sum in the paper's text, and missing from its Table I. Both rows are for the algorithms"
-        " as printed; our AOLS needs only about 2nmk operations."
+        "An operation is one addition or multiplication. The paper gives two counts for AOLS, in its text and in its"
+        " Table I, and the table lacks the boxed n. Both are for the algorithm as the paper prints it. The AOLS that"
+        " runs on the other pages makes the same picks in about 2nmk operations."
     )
 
 
 def counted() -> None:
     with st.sidebar:
-        along = settings.along.control(buttons=True, width="stretch")
+        along = settings.along.value
         if along == "k":
-            n, m = settings.n.control(), settings.m.control()
+            n, m = sidebar.main_sliders(settings.n, settings.m)
             limits.check_size(n, m, 1)
             sizes = [(n, m, k) for k in even(max(1, min(n, m) // 2), 16)]
         else:
             sizes = costs.growing(settings.most_m.control())
+        settings.along.control(buttons=True, width="stretch")
     run = live.attach("cost", all_of(costs.counting(sizes, settings.seed.value)))
 
     def draw() -> None:
@@ -65,8 +68,8 @@ def counted() -> None:
         st.markdown(text.literal(sentence))
         exhibits.chart("Operations counted", charts.operations(table, along), sentence, say=False, data=lambda: table)
         st.caption(
-            "Algorithms 1 and 2 run as printed on a Gaussian problem, and each array operation adds its size to a"
-            " tally. As in the paper, a dot product of length n costs 2n."
+            "The rings come from running OLS and AOLS exactly as the paper prints them, and counting every addition"
+            " and multiplication. The lines are the paper's formulas for the same counts."
         )
 
     live.show(run, draw)
@@ -87,8 +90,9 @@ def times() -> None:
         st.markdown(text.literal(sentence))
         exhibits.chart("Run times", charts.run_times(table, "m"), sentence, say=False, data=lambda: table)
         st.caption(
-            "Each point is the median processor time of up to five stand-alone solves on one core, compiled beforehand."
-            " OLS and AOLS as printed run in NumPy. A solver is left out where L exceeds n."
+            "Each point is the typical time to solve one problem on this server: the median of up to five. OLS and"
+            " “AOLS as printed” are plain NumPy code, and the other greedy solvers are compiled, which also makes them"
+            " quicker. A solver is left out where L exceeds n."
         )
 
     live.show(run, draw)

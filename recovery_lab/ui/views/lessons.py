@@ -11,6 +11,7 @@ from recovery_lab.charts import lessons as charts
 from recovery_lab.experiments import findings, lessons
 from recovery_lab.experiments.cases import Case, marks_table
 from recovery_lab.experiments.jobs import Need, all_of
+from recovery_lab.experiments.metrics import Success
 from recovery_lab.experiments.phase import Phase
 from recovery_lab.ui import exhibits, frame, live, settings, text
 from recovery_lab.ui.cache import cached
@@ -51,7 +52,9 @@ def _sparsity() -> Link:
         case = Case(n=settings.lesson_n.control(), m=100, k=settings.lesson_k.control())
     outcomes = cached(lessons.shortest_solution, case), cached(lessons.by_ols, case)
     sentence = lessons.sparsity_takeaway(case, *outcomes)
-    exhibits.chart("Lesson", playground.coefficients(outcomes), sentence, say=False, data=lambda: marks_table(outcomes))
+    exhibits.chart(
+        "Lesson", playground.coefficients(outcomes, Success()), sentence, say=False, data=lambda: marks_table(outcomes)
+    )
     _conclude(sentence)
     return frame.PLAYGROUND, vars(case)
 

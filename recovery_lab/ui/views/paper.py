@@ -29,7 +29,7 @@ def reproduce(figure: Figure) -> None:
     # Choosing a figure is the click that starts it.
     run = live.attach("paper", *figure.needs(choices), automatic=float("inf"))
 
-    def change() -> None:
+    with (toolbar := st.container(horizontal=True, vertical_alignment="center", gap="xsmall")):
         to = frame.COST if figure.page == "cost" else frame.PHASE
         frame.link(
             to,
@@ -48,15 +48,15 @@ def reproduce(figure: Figure) -> None:
             text.table(report.claim_table(), alt="The paper's claims")
         for panel in others:
             exhibits.chart(f"Figure {figure.number}, {panel.name}", panel.figure, panel.sentence)
-        text.notes(list(report.notes))
+        text.how_to_read(list(report.notes))
         exhibits.offer("Table", f"figure-{figure.number}.csv", lambda: to_csv(report.table))
 
-    live.show(run, draw, every=1.2, more=change)
+    live.show(run, draw, every=1.2, toolbar=toolbar, tally=True)
 
 
 def lemmas() -> None:
     with st.sidebar:
-        n, k, eps = settings.lemma_n.control(), settings.lemma_k.control(), settings.lemma_eps.control()
+        n, k, eps = sidebar.main_sliders(settings.lemma_n, settings.lemma_k, settings.lemma_eps)
         matrix, seed = settings.lemma_matrix.control(), sidebar.seed()
         st.caption(CITATION)
     st.markdown(

@@ -7,32 +7,27 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.charts import curves, maps
 from recovery_lab.experiments import findings
-from recovery_lab.experiments.findings import Theory
+from recovery_lab.experiments.companion import Companion, companion_of
 from recovery_lab.experiments.jobs import Need, all_of
-from recovery_lab.experiments.notes import engine_note, theory_notes
-from recovery_lab.experiments.phase import Phase, by_series, contours
+from recovery_lab.experiments.notes import reading_notes
+from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.records import Records
-from recovery_lab.experiments.thresholds import trials_for_interval
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import exhibits, limits, live, settings, text
-from recovery_lab.ui.views import trials
+from recovery_lab.ui.cache import cached
+from recovery_lab.ui.views import phase_charts, trials
 from recovery_lab.wording import counted
-from solvers.registry import SOLVERS
 
-Click = Callable[[int], None]
+Results = Callable[[], tuple[pd.DataFrame, Records | None]]
 
 
 def run_and_show(phase: Phase) -> None:
     spec, design = phase.spec, phase.spec.design()
     limits.check_trials(design, spec.trials)
     budget = {} if settings.auto.value else {"automatic": 0.0, "preview": 0.0}
-    run = live.attach("phase", Need(design, spec.trials), all_of(phase.theory()), **budget)
-    records = run.records()
-
-    def table() -> pd.DataFrame:
-        return spec.tabulate(records)
+    companion = _companion(phase)
+    run = live.attach("phase", Need(design, spec.trials), *_theory_needs(phase, companion), **budget)
 
     def add_trials(count: int) -> None:
         run.set_mode("running")
@@ -41,7 +36,7 @@ def run_and_show(phase: Phase) -> None:
         else:
             settings.trials.set(count)
 
-    def toolbar() -> None:
+    def more_trials() -> None:
         more = min(2 * spec.trials, limits.most_trials(design))
         st.button(
             "More trials",
@@ -51,77 +46,61 @@ def run_and_show(phase: Phase) -> None:
             args=(more,),
             help=f"Go on to {counted(more, 'trial')}, keeping those that are done.",
         )
-        _downloads(phase, table)
 
-    live.show(
-        run,
-        lambda: _draw(phase, table(), run.results(), records, settled=not run.active),
-        every=0.7 if phase.axis else 2.0,
-        more=toolbar,
-        hurry=bool(phase.axis),
-    )
+    exhibits.offer("Spec", "spec.toml", spec.to_toml)
+    _show(phase, companion, run, lambda: (spec.tabulate(run.records()), run.records()), more_trials)
 
 
 def show_finished(phase: Phase, table: pd.DataFrame) -> None:
-    run = live.attach("phase", all_of(phase.theory()))
-    st.caption("An opened results table. It stays in this tab, and is not part of the page's link.")
-    live.show(run, lambda: _draw(phase, table, run.results(), None, settled=True))
+    companion = _companion(phase)
+    run = live.attach("phase", *_theory_needs(phase, companion))
+    words = "An opened results table. It stays in this tab, and is not part of the page's link."
+    _show(phase, companion, run, lambda: (table, None), lambda: st.caption(words))
 
 
-def _downloads(phase: Phase, table: Callable[[], pd.DataFrame]) -> None:
-    exhibits.download("Table", "results.csv", lambda: to_csv(table()))
-    exhibits.download("Spec", "spec.toml", phase.spec.to_toml, help="Download these settings for `recovery-lab run`.")
+def _companion(phase: Phase) -> Companion | None:
+    return cached(companion_of, phase) if settings.span.value == "whole" else None
 
 
-def _draw(phase: Phase, whole: pd.DataFrame, theory: Theory, records: Records | None, settled: bool) -> None:
-    table = phase.slice(whole)
-    (_curves if phase.axis else _map)(phase, table, theory, partial(trials.open_trial, phase, records, table))
-    st.caption(f"Click a {'point' if phase.axis else 'cell'} to open a {settings.opens.value} trial in the Playground.")
-    trials.chooser(phase, records, table)
-    skipped = [note for note in table.get("note", ()) if phase.axis and isinstance(note, str) and note]
-    text.notes(
-        [
-            *theory_notes(phase, theory),
-            f"{counted(len(skipped), 'point')} cannot be run. The first: {skipped[0]}" if skipped else "",
-            engine_note(table),
-            *(
-                f"Sweeps run {solver.label} through the {solver.quickest.label} kernel, which makes the same picks."
-                for solver in map(SOLVERS.__getitem__, phase.spec.solvers)
-                if solver.stand_in
-            ),
-            "Success is judged on each estimate's k largest entries. The convex solvers are not told k.",
-        ]
-    )
-    if settled and phase.axis not in (None, "L") and table["trials"].any():
-        text.table(findings.threshold_table(phase, table, records), alt="Fitted thresholds")
-        if records:
-            st.caption(
-                "Where each success curve crosses 50 % and 95 %, with 95 % intervals from resampling trials. These take"
-                f" {trials_for_interval(0.5)} and {trials_for_interval(0.95)} trials."
-            )
+def _theory_needs(phase: Phase, companion: Companion | None) -> list[Need]:
+    """The companion's sweep and theory, if there is one, and last the page's own theory."""
+    if companion is None:
+        return [all_of(phase.theory())]
+    spec = companion.phase.spec
+    return [Need(spec.design(), spec.trials), all_of(companion.phase.theory()), all_of(phase.theory())]
 
 
-def _curves(phase: Phase, table: pd.DataFrame, theory: Theory, on_click: Click) -> None:
-    gap, ranking = findings.gap(phase, table, theory), findings.curves_sentence(phase, table)
-    headline = findings.gap_sentence(phase, *gap) if gap else ranking
-    st.markdown(text.literal(headline))
-    figure = curves.phase_curves(phase, table, theory, gap[1:] if gap else None)
-    exhibits.chart("Phase transition", figure, headline, say=False, on_click=on_click)
-    st.caption(text.literal(f"{ranking if gap else ''} Bands are 95\u00a0% confidence intervals.".strip()))
+def _show(
+    phase: Phase, companion: Companion | None, run: live.Run, results: Results, tool: Callable[[], object]
+) -> None:
+    toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    with toolbar:
+        is_whole = settings.span.control(buttons=True, label_visibility="collapsed") == "whole"
+        mapped = None if phase.axis else phase_charts.choose_series(phase)
+        tool()
 
+    def draw() -> None:
+        whole_table, records = results()
+        table, theory, settled = phase.slice(whole_table), run.results(), not run.active
+        exhibits.offer("Table", "results.csv", lambda: to_csv(whole_table))
+        on_click = partial(trials.open_trial, phase, records, table)
+        headline = st.container()
+        main, beside = st.columns([2, 1]) if companion else (st.container(), None)
+        with main:
+            if mapped:
+                sentence = phase_charts.heat_map(phase, mapped, table, theory if is_whole else None, on_click, settled)
+            else:
+                sentence = phase_charts.curves(phase, table, theory if is_whole else None, on_click)
+        headline.markdown(text.literal(sentence))
+        if companion and beside:
+            with beside:
+                measured = companion.phase.spec.tabulate(run.records(-3))
+                phase_charts.beside(companion, measured, run.results(-2))
+        text.how_to_read(reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
+        if settled and phase.axis not in (None, "L") and table["trials"].any():
+            with st.expander("Where each curve crosses 50 % and 95 %"):
+                text.table(findings.threshold_table(phase, table, records), alt="Fitted thresholds")
+                st.caption(findings.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals.")
+        trials.chooser(phase, records, table)
 
-def _map(phase: Phase, table: pd.DataFrame, theory: Theory, on_click: Click) -> None:
-    lines = contours(table)
-    headline = f"{findings.map_sentence(table)} {findings.map_gap_sentence(phase, lines, theory)}".strip()
-    st.markdown(text.literal(headline))
-    level = int(settings.level.value) / 100
-    exhibits.chart("Contours together", maps.together(phase, lines, theory, level), headline, say=False)
-    st.caption(
-        f"Each solver's {level:.0%} contour: it succeeds to the right of and below its line. Theory is drawn at 95%."
-        " In the maps below, colour is the success rate, the dashed line is its 50% contour and the solid one 95%."
-    )
-    own = dict(by_series(lines))
-    with st.grid(min_column_width=280):
-        for series, rows in by_series(table):
-            figure = maps.solver_map(phase, series, rows, own[series], theory)
-            exhibits.chart(f"Map of {series.title}", figure, findings.map_sentence(rows), say=False, on_click=on_click)
+    live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True)

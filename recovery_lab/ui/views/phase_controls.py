@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments import grids
@@ -13,7 +14,7 @@ from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
 from recovery_lab.problems.synthetic import why_impossible
-from recovery_lab.ui import limits, settings, sidebar
+from recovery_lab.ui import frame, limits, settings, sidebar, slides
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.text import literal
@@ -27,43 +28,53 @@ def controls() -> tuple[Phase, pd.DataFrame | None]:
     if settings.opened.value and not finished:
         st.info("This link was made with a results table open, which stays in the tab that opened it. Open it again.")
     opened = bool(finished or settings.spec.value)
+    with frame.header():
+        is_map = settings.view.control(buttons=True, label_visibility="collapsed") == "map"
+    with frame.header(), st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
+        if not slides.current():
+            st.markdown("contours at" if is_map else "against", width="content")
+        axis = None if is_map else settings.axis.control(buttons=True, label_visibility="collapsed")
+        level = int(settings.level.control(buttons=True, label_visibility="collapsed")) / 100 if is_map else 0.95
+    shares = is_map and not opened and settings.plane.value == "shares"
     with st.sidebar:
-        is_map = settings.view.control(buttons=True, width="stretch") != "curves"
-        axis = None if is_map else settings.axis.control(buttons=True, width="stretch")
-        metric = "err" if is_map else settings.metric.control(buttons=True, width="stretch")
-        if is_map:
-            settings.level.control(buttons=True, width="stretch")
-        shares = is_map and not opened and settings.plane.control(buttons=True, width="stretch") == "shares"
-        main, last = st.container(), st.container()
-        with last:
+        main, view_options, more = st.container(), st.container(), st.expander("More settings")
+        with view_options:
+            metric = "err" if is_map else settings.metric.control(buttons=True, width="stretch")
+            if is_map and not opened:
+                settings.plane.control(buttons=True, width="stretch")
+        with more:
             overlays = settings.overlays.control()
             settings.opens.control(buttons=True, width="stretch")
-            _file_controls(opened)
+        _file_controls(opened)
         with main:
             if opened:
                 spec, table = finished or (Spec.from_toml(settings.spec.value), None)
                 at = _slice_controls(spec, axis)
             else:
-                (spec, at), table = _sweep_controls(axis, shares), None
+                (spec, at), table = _sweep_controls(axis, shares, more), None
     if table is None:
         limits.check_grid(spec)
     else:
         limits.check_size(1, 1, max(spec.ks_at(max(spec.n))))  # nothing is run, but the overlays are computed
     if problem := st.session_state.get("open_problem"):
         st.error(literal(problem), icon=":material/block:")
-    return Phase(spec, axis, at, metric, overlays), table
+    return Phase(spec, axis, at, metric, overlays, level), table
 
 
-def _sweep_controls(axis: str | None, shares: bool) -> tuple[Spec, Cell]:
+def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator) -> tuple[Spec, Cell]:
+    """The rare controls go in `more`."""
     swept = (axis,) if axis else ("n", "k")
-    at = Cell(**{name: s.value if name in swept else s.control() for name, s in CELL_SETTINGS.items()})
-    trials, solvers = settings.trials.control(), settings.solvers.control()
-    grid: dict[str, Any] = at._asdict()
-    if axis != "L" and sidebar.takes(solvers, "L"):
-        grid["L"] = sorted({settings.L.control(), *map(int, settings.more_L.control())})
+    sliders = [setting for name, setting in CELL_SETTINGS.items() if name not in swept]
+    has_L = axis != "L" and sidebar.takes(settings.solvers.value, "L")
+    sidebar.main_sliders(*sliders, *([settings.L] if has_L else []))
+    at = Cell(**{name: setting.value for name, setting in CELL_SETTINGS.items()})
+    solvers = settings.solvers.control()
     matrix, signal = sidebar.kinds()
-    seed = sidebar.seed()
-    with st.expander("More settings"):
+    grid: dict[str, Any] = at._asdict()
+    with more:
+        trials, seed = settings.trials.control(), sidebar.seed()
+        if has_L:
+            grid["L"] = sorted({settings.L.value, *map(int, settings.more_L.control())})
         typed = {name: settings.values[name].control() for name in swept if not shares}
         success, engine = sidebar.success(), settings.sweep_engine.control()
         lam = sidebar.option(solvers, settings.lam)
@@ -115,8 +126,8 @@ def _slice_controls(spec: Spec, axis: str | None) -> Cell:
 def _file_controls(opened: bool) -> None:
     if opened:
         st.button("Close the file", icon=":material/close:", on_click=_close, help="Go back to the page's controls.")
-    st.file_uploader(
-        "Open a spec or a finished run",
+    st.expander("Open a file").file_uploader(
+        "A spec or a finished run",
         type=["toml", "csv"],
         key="phase_file",
         on_change=_open,

@@ -19,7 +19,7 @@ from recovery_lab.files.signals import png, read_recording
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.problems.real import shipped
 from recovery_lab.problems.synthetic import why_impossible
-from recovery_lab.ui import exhibits, live, settings, sidebar, text, uploads
+from recovery_lab.ui import exhibits, frame, live, settings, sidebar, text, uploads
 from recovery_lab.wording import counted, listing
 from solvers.registry import SOLVERS
 
@@ -27,8 +27,9 @@ CEILING = "Best k terms"
 
 
 def controls() -> tuple[Sensing, tuple[str, ...], Options]:
+    with frame.header():
+        source = settings.source.control(buttons=True, label_visibility="collapsed")
     with st.sidebar:
-        source = settings.source.control(buttons=True, width="stretch")
         help = "A picture, or one column of numbers as text, .xlsx, .npy or .mat. Nobody else sees it."
         file = uploads.upload("Signal or picture", "recording", help, 50 * 2**20) if source == "upload" else None
     if source != "upload":
@@ -39,10 +40,13 @@ def controls() -> tuple[Sensing, tuple[str, ...], Options]:
         st.info("Upload a signal or a picture in the sidebar. Until then, here is the electrocardiogram.")
         recording = shipped("ecg")
     with st.sidebar:
-        basis, share = settings.basis.control(buttons=True, width="stretch"), settings.share.control()
-        k = (settings.picture_k if recording.values.ndim == 2 else settings.signal_k).control()
-        snr_db, solvers = settings.snr_db.control(), settings.solvers.control()
-        L = sidebar.option(solvers, settings.L)
+        terms = settings.picture_k if recording.values.ndim == 2 else settings.signal_k
+        has_L = sidebar.takes(settings.solvers.value, "L")
+        share, k, snr_db, *_ = sidebar.main_sliders(
+            settings.share, terms, settings.snr_db, *([settings.L] if has_L else [])
+        )
+        L = settings.L.value if has_L else settings.L.default
+        basis, solvers = settings.basis.control(buttons=True, width="stretch"), settings.solvers.control()
         with st.expander("More settings"):
             seed, engine = sidebar.seed(), settings.sweep_engine.control()
     sidebar.require_solvers(solvers)
@@ -81,20 +85,19 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: Options) -> Non
             [(one.title, one.quality) for one in (best, *done)], columns=["estimate", f"{measure} (dB)"]
         )
         exhibits.offer("Scores", "scores.csv", lambda: to_csv(scores))
-        handed = sum(part.fallbacks for i in range(len(solvers)) for part in run.results(i))
+        redone = sum(part.fallbacks for i in range(len(solvers)) for part in run.results(i))
         convex = [SOLVERS[name].label for name in solvers if SOLVERS[name].convex]
-        engine = (
-            f"the certified path, which handed {counted(handed, 'block')} to cvxpy"
-            if options.engine == "path"
-            else "cvxpy"
-        )
-        text.notes(
+        text.how_to_read(
             [
                 sensing.recording.about,
                 f"It is cut into {counted(len(sensing.recording.blocks()), 'block')} of m = {sensing.m} values, each"
                 f" measured n = {sensing.n} times by the same Gaussian matrix.",
                 f"{CEILING} keeps each block's k largest true coefficients: no solver that is told k can beat it.",
-                f"Not held to k terms, and so able to beat it: {listing(convex)}, by {engine}." if convex else "",
+                f"Not held to k terms, and so able to beat it: {listing(convex)}." if convex else "",
+                f"cvxpy solved {counted(redone, 'block')} again, where the fast method failed its check."
+                if redone
+                else "",
+                f"{measure} compares the signal with the error. Higher is better: 6 dB more means half the error.",
                 f"The first {charts.MOST_SAMPLES:,} samples are drawn." * (len(ceiling) > charts.MOST_SAMPLES),
             ]
         )

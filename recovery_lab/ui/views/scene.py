@@ -10,7 +10,7 @@ from recovery_lab.experiments.cases import Case, Options
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.problems.synthetic import why_impossible
-from recovery_lab.ui import exhibits, limits, settings, sidebar
+from recovery_lab.ui import exhibits, frame, limits, settings, sidebar
 from recovery_lab.ui.cache import cached
 
 LIVE = 3.0  # estimated seconds; anything slower waits behind a button
@@ -24,35 +24,41 @@ class Scene:
     success: Success
 
 
-def controls() -> None:
-    """Called in the page's header."""
-    show = settings.show.control(buttons=True, label_visibility="collapsed")
+def controls() -> str:
+    """Returns the chosen view."""
+    with frame.header():
+        show = settings.show.control(buttons=True, label_visibility="collapsed")
     with st.sidebar:
         _sidebar(show)
+    return show
 
 
 def _sidebar(show: str) -> None:
     if show == "geometry":
         settings.angle.control()
         return
-    for first in {"steps": (settings.left, settings.right, settings.step), "path": (settings.lam,)}.get(show, ()):
-        first.control()
-    for setting in (settings.n, settings.m, settings.k, settings.snr_db, settings.L)[: 4 if show == "path" else 5]:
-        setting.control()
-    sidebar.kinds()
+    fifth = settings.lam if show == "path" else settings.L
+    sidebar.main_sliders(settings.n, settings.m, settings.k, settings.snr_db, fifth)
+    if show == "steps":
+        settings.left.control()
+        settings.right.control()
     sidebar.seed()
     if show == "result":
-        sidebar.option(settings.solvers.control(), settings.lam)
+        settings.solvers.control()
+    sidebar.kinds()
     with st.expander("More settings"):
         if show == "result":
+            sidebar.option(settings.solvers.value, settings.lam)
             settings.engine.control()
             sidebar.success()
+        if show == "steps":
+            settings.step.control()
         settings.trial.control()
         settings.typed.control()
 
 
 def chosen() -> Scene:
-    """Read from the address, since the controls are drawn later."""
+    """Read from the address, since no view has a control for every setting."""
     case = Case(**{field.name: getattr(settings, field.name).value for field in fields(Case)})
     solvers, options = settings.solvers.value, Options(settings.L.value, settings.lam.value, settings.engine.value)
     scene = Scene(case, solvers, options, Success(settings.success.value, settings.threshold.value))

@@ -35,12 +35,14 @@ def iterations(scene: Scene) -> None:
         st.markdown(text.literal(sentence))
         figure = charts.animation(stories, settings.step.value - 1, most)
         exhibits.chart("Iterations", figure, sentence, say=False, data=lambda: charts.scores_table(stories))
-        skipped = f" It plays the first {most} steps and the end; Step in the sidebar reaches any." * (
+        skipped = f" It plays the first {most} steps and the end; Step, under More settings, reaches any." * (
             charts.frame_count(stories) > most + 1
         )
         st.caption(
-            "A solver picks the highest scores, and goes wrong when a plain dot rises above every ring. OLS and GOLS"
-            f" score only the part of a column that is new; the others score all of it.{skipped}"
+            "Each dot is a column of A, and its score says how well it matches r, the part of y that is still"
+            " unexplained. A solver picks the highest, and goes wrong when a plain dot rises above every ring. OLS and"
+            " GOLS score only the part of a column that earlier picks do not cover; the others score all of"
+            f" it.{skipped}"
         )
 
     live.show(run, draw)

@@ -1,0 +1,25 @@
+"""Solvers' lines. Those that would lie on one another share a line and a label."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from recovery_lab.experiments.design import Series
+
+
+def shared_lines(points: Mapping[Series, np.ndarray], tolerance: float) -> dict[Series, str]:
+    """The series to draw, each with a label such as "OLS = AOLS" that names all those that it stands for.
+
+    `points` holds each series' coordinates. Equal ones are joined by "=", and those within `tolerance` by "≈".
+    """
+    labels: dict[Series, str] = {}
+    for series, own in points.items():
+        for drawn in labels:
+            other = points[drawn]
+            if own.shape == other.shape and np.allclose(own, other, rtol=0, atol=tolerance):
+                equal = np.allclose(own, other, rtol=0, atol=1e-9) and "≈" not in labels[drawn]
+                labels[drawn] += f" {'=' if equal else '≈'} {series.title}"
+                break
+        else:
+            labels[series] = series.title
+    return labels

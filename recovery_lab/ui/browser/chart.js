@@ -1,0 +1,171 @@
+/** A plotly chart that stays on the page and is updated in place, at most once a frame. */
+
+import { append, componentOf } from "./elements.js";
+import { Labels } from "./labels.js";
+import { dressed, lookOf } from "./look.js";
+import { Player } from "./player.js";
+import { View } from "./view.js";
+
+/**
+ * @typedef {object} ChartData
+ * @property {string} figure As JSON.
+ * @property {string} alt
+ * @property {string} plotly The address of plotly.js, from the page's.
+ * @property {{format: string, filename: string}} camera
+ * @property {boolean} clickable
+ */
+
+const NO_PLOTLY = "The charts could not be loaded from the server. Reload the page: its address keeps your settings.";
+
+/** @type {Promise<any> | undefined} */
+let loading;
+
+/** @param {string} address */
+function loadPlotly(address) {
+  loading ??= new Promise((resolve, reject) => {
+    const script = append(document.head, "script", { src: address });
+    script.onload = () => resolve(/** @type {any} */ (window).Plotly);
+    script.onerror = reject;
+  });
+  return loading;
+}
+
+class Chart {
+  /** @type {import("./types.js").Component<ChartData> | undefined} */
+  component;
+  /** @type {import("./types.js").Figure | undefined} */
+  figure;
+  /** @type {any} */
+  plotly;
+  /** @type {object | undefined} */
+  config;
+  view = new View();
+  listening = new AbortController();
+  nextFrame = 0;
+  outdated = false;
+  pressed = false;
+
+  /** @param {HTMLElement} parent */
+  constructor(parent) {
+    const redraw = () => this.redraw();
+    this.root = append(parent, "div", { class: "lab-chart", role: "figure" });
+    this.player = new Player(this.root, redraw);
+    this.canvas = append(this.root, "div", { class: "lab-canvas" });
+    this.plot = /** @type {import("./types.js").Plot} */ (/** @type {unknown} */ (append(this.canvas, "div")));
+    this.labels = new Labels(this.canvas, this.view, redraw);
+
+    this.resizing = new ResizeObserver(() => {
+      if (this.root.clientWidth !== this.plot.layout?.width) redraw();
+    });
+    this.resizing.observe(this.root);
+    const options = { signal: this.listening.signal, capture: true };
+    window.addEventListener("resize", redraw, options);
+    // Nothing is redrawn under a pressed button, so no click or zoom is cut in two.
+    this.canvas.addEventListener("pointerdown", () => (this.pressed = true), options);
+    for (const event of ["pointerup", "pointercancel", "contextmenu"]) {
+      window.addEventListener(event, () => this.release(), options);
+    }
+  }
+
+  /** @param {import("./types.js").Component<ChartData>} component */
+  update(component) {
+    const { data } = component;
+    if (data.figure !== this.component?.data.figure) {
+      const figure = JSON.parse(data.figure);
+      this.figure = figure;
+      this.player.load(figure);
+      this.canvas.style.minHeight ||= `${figure.layout.height}px`;
+    }
+    this.component = component;
+    this.root.setAttribute("aria-label", data.alt);
+    loadPlotly(data.plotly).then(
+      (plotly) => {
+        this.plotly = plotly;
+        this.redraw();
+      },
+      () => (this.canvas.textContent = NO_PLOTLY),
+    );
+  }
+
+  release() {
+    this.pressed = false;
+    if (this.outdated) this.redraw();
+  }
+
+  redraw() {
+    this.outdated = true;
+    this.nextFrame ||= requestAnimationFrame(() => {
+      this.nextFrame = 0;
+      if (!this.pressed) this.draw();
+    });
+  }
+
+  draw() {
+    const look = lookOf(this.root);
+    if (!this.plotly || !this.figure || look.width === 0) return;
+    this.outdated = false;
+    const figure = dressed({ ...this.figure, data: this.player.showIn(this.figure.data) }, look);
+    if (figure.layout.meta?.labels) figure.layout.showlegend = false;
+    this.view.applyTo(figure);
+    const isFirst = !this.config;
+    this.config ??= this.configuration();
+    this.canvas.style.minHeight = `${figure.layout.height}px`;
+    this.plotly.react(this.plot, figure.data, figure.layout, this.config).then(() => this.drawLabels());
+    if (isFirst) this.listen();
+  }
+
+  drawLabels() {
+    if (this.root.isConnected) this.labels.draw(this.plot, lookOf(this.root));
+  }
+
+  configuration() {
+    const { camera, home } = this.plotly.Icons;
+    const save = { name: "save", title: "Download plot", icon: camera, click: () => this.save() };
+    const reset = { name: "reset", title: "Reset axes", icon: home, click: () => this.resetZoom() };
+    const tools = this.figure?.layout.scene ? ["resetCameraLastSave3d"] : ["zoom2d", "pan2d", reset];
+    return { displaylogo: false, showTips: false, doubleClick: false, modeBarButtons: [[save, ...tools]] };
+  }
+
+  listen() {
+    this.plot.on("plotly_relayout", (changes) => {
+      this.view.noteZoom(changes, this.plot.layout);
+      this.drawLabels();
+    });
+    this.plot.on("plotly_doubleclick", () => this.resetZoom());
+    this.plot.on("plotly_legenddoubleclick", () => false);
+    this.plot.on("plotly_legendclick", ({ curveNumber }) => {
+      this.view.toggle(this.plot.data[curveNumber]);
+      this.redraw();
+      return false;
+    });
+    // A click is sent as state, which goes with every later request too, so an interrupted run cannot lose it.
+    this.plot.on("plotly_click", ({ points: [{ customdata }] }) => {
+      if (this.component?.data.clickable && Number.isInteger(customdata)) {
+        this.component.setStateValue("click", { row: customdata, serial: Date.now() });
+      }
+    });
+  }
+
+  resetZoom() {
+    this.view.ranges.clear();
+    this.redraw();
+  }
+
+  save() {
+    const { data, layout } = this.plot;
+    const annotations = [...(layout.annotations ?? []), ...this.labels.asAnnotations(this.plot)];
+    const size = { width: layout.width, height: layout.height, scale: 2 };
+    this.plotly.downloadImage({ data, layout: { ...layout, annotations } }, { ...size, ...this.component?.data.camera });
+  }
+
+  close() {
+    cancelAnimationFrame(this.nextFrame);
+    this.figure = undefined;
+    this.player.pause();
+    this.resizing.disconnect();
+    this.listening.abort();
+    this.plotly?.purge(this.plot);
+  }
+}
+
+export default componentOf(Chart);

@@ -1,0 +1,151 @@
+/** Labels on the lines, in place of a legend. Each is a button that hides or shows its line. */
+
+import { append } from "./elements.js";
+import { fontSize, readable } from "./look.js";
+import { placeLabels } from "./placement.js";
+import { groupOf } from "./view.js";
+
+/** @typedef {import("./types.js").Plot} Plot */
+/** @typedef {import("./types.js").Trace} Trace */
+/** @typedef {import("./placement.js").Place} Place */
+/** @typedef {{button: HTMLButtonElement, leader: HTMLElement, place?: Place}} Label */
+
+const LONGEST_ROW = 18; // characters; a longer name is broken before its brackets
+
+/**
+ * @param {Trace} trace As plotly has decoded it.
+ * @param {import("./types.js").Layout} layout
+ */
+function pixelsOf(trace, layout) {
+  const [xaxis, yaxis] = [layout[trace.xaxis.replace("x", "xaxis")], layout.yaxis];
+  return Array.from(trace.x ?? [], (x, i) => ({
+    x: xaxis._offset + xaxis.d2p(x),
+    y: yaxis._offset + yaxis.d2p(trace.y[i]),
+  }));
+}
+
+/**
+ * The boxes of the figure's own annotations.
+ * @param {Plot} plot
+ */
+function annotationBoxes(plot) {
+  const origin = plot.getBoundingClientRect();
+  return Array.from(plot.querySelectorAll(".annotation-text-g"), (note) => {
+    const { x, y, width, height } = note.getBoundingClientRect();
+    return { x: x - origin.x, y: y - origin.y, width, height };
+  });
+}
+
+/** @param {Label} label */
+function moveIntoPlace({ button, leader, place }) {
+  button.style.visibility = leader.style.visibility = place ? "" : "hidden";
+  if (!place) return;
+  const { box, anchor, tip } = place;
+  const angle = Math.atan2(tip.y - anchor.y, tip.x - anchor.x);
+  button.style.transform = `translate(${Math.round(box.x)}px, ${Math.round(box.y)}px)`;
+  leader.style.transform = `translate(${anchor.x}px, ${anchor.y}px) rotate(${angle}rad)`;
+  leader.style.width = `${Math.hypot(tip.x - anchor.x, tip.y - anchor.y)}px`;
+}
+
+export class Labels {
+  /** @type {Map<string, Label>} By the group of their traces. */
+  labels = new Map();
+
+  /**
+   * @param {HTMLElement} parent It lies exactly over the plot.
+   * @param {import("./view.js").View} view
+   * @param {() => void} redraw
+   */
+  constructor(parent, view, redraw) {
+    this.layer = append(parent, "div", { class: "lab-labels" });
+    this.view = view;
+    this.redraw = redraw;
+  }
+
+  /**
+   * Label each trace that would be in the legend, if the figure asks for that.
+   * @param {Plot} plot
+   * @param {import("./look.js").Look} look
+   */
+  draw(plot, look) {
+    const wanted = plot.layout.meta?.labels ? plot._fullData : [];
+    const traces = wanted.filter((trace) => trace.visible && trace.showlegend);
+    for (const [group, { button, leader }] of this.labels) {
+      if (traces.some((trace) => groupOf(trace) === group)) continue;
+      button.remove();
+      leader.remove();
+      this.labels.delete(group);
+    }
+    if (traces.length === 0) return;
+
+    this.layer.style.fontSize = `${fontSize(look)}px`;
+    const labels = traces.map((trace) => this.labelFor(trace, look));
+    const lines = labels.map(({ button, place }, i) => ({
+      points: pixelsOf(traces[i], plot._fullLayout),
+      width: button.offsetWidth,
+      height: button.offsetHeight,
+      before: place?.box,
+    }));
+    const { l: x, t: y, w: width, h: height } = plot._fullLayout._size;
+    placeLabels(lines, { x, y, width, height }, annotationBoxes(plot)).forEach((place, i) => {
+      // Hiding a line can take it out of the axes' range, and its label must stay to bring it back.
+      labels[i].place = place ?? (traces[i].visible === true ? undefined : labels[i].place);
+      moveIntoPlace(labels[i]);
+    });
+  }
+
+  /**
+   * @param {Trace} trace
+   * @param {import("./look.js").Look} look
+   */
+  labelFor(trace, look) {
+    const group = groupOf(trace);
+    const label = this.labels.get(group) ?? {
+      leader: append(this.layer, "i"),
+      button: append(this.layer, "button", { type: "button", title: "Hide or show this line" }),
+    };
+    this.labels.set(group, label);
+    const { button, leader } = label;
+    button.textContent = trace.name.length > LONGEST_ROW ? trace.name.replace(/ (?=\([a-zℓ])/, "\n") : trace.name;
+    button.style.color = leader.style.color = readable(trace.line?.color ?? trace.marker?.color, look);
+    button.setAttribute("aria-pressed", String(trace.visible === true));
+    button.onclick = () => {
+      this.view.toggle(trace);
+      this.redraw();
+    };
+    button.onpointerenter = button.onfocus = () => this.pointAt(group);
+    button.onpointerleave = button.onblur = () => this.pointAt(undefined);
+    return label;
+  }
+
+  /** @param {string | undefined} group */
+  pointAt(group) {
+    this.view.pointedAt = group;
+    this.redraw();
+  }
+
+  /**
+   * The labels in plotly's terms, for a saved picture.
+   * @param {Plot} plot
+   */
+  asAnnotations(plot) {
+    const { l: left, t: top, w: width, h: height } = plot._fullLayout._size;
+    return [...this.labels.values()].flatMap(({ button, place }) => {
+      if (!place || button.getAttribute("aria-pressed") === "false") return [];
+      const { anchor, box } = place;
+      return {
+        text: button.textContent?.replace("\n", "<br>"),
+        xref: "paper",
+        yref: "paper",
+        x: (anchor.x - left) / width,
+        y: 1 - (anchor.y - top) / height,
+        ax: box.x + box.width / 2 - anchor.x,
+        ay: box.y + box.height / 2 - anchor.y,
+        arrowhead: 0,
+        arrowwidth: 1,
+        arrowcolor: button.style.color,
+        font: { color: button.style.color },
+      };
+    });
+  }
+}

@@ -1,0 +1,59 @@
+/**
+ * How sliders tell the server their values: one report is in flight at a time, and the newest waits for its receipt.
+ * A slow server therefore draws fewer pictures, and never has a backlog.
+ */
+
+/** @typedef {"moving" | "resting" | "off"} Hand Where the user's hand is: `Address.hand` on the server. */
+/** @typedef {{value: string, hand: Hand}} Report */
+/** @typedef {{send: (report: Report & {serial: number}) => void, follow: () => void}} Sender */
+
+const FIRST_RETRY = 3000; // milliseconds without a receipt, as after a lost connection; it doubles each time
+
+/** @type {Set<Sender>} */
+export const senders = new Set();
+/** @type {Map<Sender, Report>} */
+let waiting = new Map();
+/** @type {Map<Sender, Report>} */
+let inFlight = new Map();
+let serial = Date.now();
+let retry = 0;
+
+/**
+ * @param {Sender} sender
+ * @param {Report} newest
+ */
+export function report(sender, newest) {
+  waiting.set(sender, newest);
+  if (inFlight.size === 0) sendWaiting(FIRST_RETRY);
+}
+
+/** Whether the server has answered all that the user did. */
+export function answered() {
+  return inFlight.size === 0;
+}
+
+/** @param {number} patience Milliseconds to wait for the receipt. */
+function sendWaiting(patience) {
+  inFlight = new Map([...inFlight, ...waiting].filter(([sender]) => senders.has(sender)));
+  waiting = new Map();
+  for (const [sender, newest] of inFlight) {
+    serial += 1;
+    sender.send({ ...newest, serial });
+  }
+  if (inFlight.size > 0) {
+    retry = window.setTimeout(() => sendWaiting(2 * patience), patience);
+  } else {
+    senders.forEach((sender) => sender.follow());
+  }
+}
+
+/**
+ * The receipt: an invisible component that names the last report whose quick results have been sent.
+ * @param {import("./types.js").Component<{serial: number}>} component
+ */
+export default function receive({ data }) {
+  if (data.serial < serial) return;
+  window.clearTimeout(retry);
+  inFlight.clear();
+  sendWaiting(FIRST_RETRY);
+}

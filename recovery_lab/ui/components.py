@@ -1,0 +1,43 @@
+"""The Python side of the chart and the slider that run in the browser. Their code is in browser/."""
+
+import functools
+from pathlib import Path
+
+import plotly
+import streamlit as st
+from streamlit.components.v1 import declare_component
+from streamlit.components.v2 import component
+
+BROWSER = Path(__file__).parent / "browser"
+PLOTLY = Path(plotly.__file__).parent / "package_data"
+
+# The folders' addresses, from any page's. Served as files, the code is fetched once and not sent with every run.
+BROWSER_ADDRESS = f"component/{__name__}.browser"
+PLOTLY_ADDRESS = f"component/{__name__}.plotly/plotly.min.js"
+
+
+def _loader(file_name: str) -> str:
+    return (
+        f'const module = import(new URL("{BROWSER_ADDRESS}/{file_name}", document.baseURI));\n'
+        "export default async (component) => (await module).default(component);"
+    )
+
+
+chart = component("lab_chart", js=_loader("chart.js"), isolate_styles=False)
+slider = component("lab_slider", js=_loader("slider.js"), isolate_styles=False)
+receipt = component("lab_receipt", js=_loader("reports.js"), isolate_styles=False)
+
+
+@functools.cache
+def _styles() -> str:
+    return "".join((BROWSER / name).read_text("utf-8") for name in ("page.css", "components.css"))
+
+
+def prepare_page() -> None:
+    """Serve the two folders, and send the styles."""
+    if "serves_components" not in st.session_state:
+        # This is Streamlit's only public way to serve a folder that lies outside the app's own.
+        declare_component("browser", path=BROWSER)
+        declare_component("plotly", path=PLOTLY)
+        st.session_state["serves_components"] = True
+    st.html(f"<style>{_styles()}</style>")

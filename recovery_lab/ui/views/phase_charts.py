@@ -1,0 +1,60 @@
+"""The Phase transition page's charts. The two main ones return their sentences, which go above them."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from recovery_lab.charts.curves import phase_curves, transition_curves
+from recovery_lab.charts.maps import phase_map
+from recovery_lab.experiments import findings
+from recovery_lab.experiments.companion import Companion
+from recovery_lab.experiments.design import Series, series_for
+from recovery_lab.experiments.findings import Theory
+from recovery_lab.experiments.phase import Phase, contours
+from recovery_lab.ui import exhibits, settings, text
+from recovery_lab.wording import percent
+
+Click = Callable[[int], None]
+
+
+def curves(phase: Phase, table: pd.DataFrame, theory: Theory | None, on_click: Click) -> str:
+    """With no `theory`, the measured transition alone."""
+    if theory is None:
+        sentence, figure = findings.curves_sentence(phase, table), transition_curves(phase, table)
+    else:
+        gap = findings.gap(phase, table, theory)
+        sentence = findings.whole_sentence(phase, table, theory)
+        figure = phase_curves(phase, table, theory, gap[1:] if gap else None)
+    exhibits.chart("Phase transition", figure, sentence, say=False, on_click=on_click)
+    return sentence
+
+
+def beside(companion: Companion, table: pd.DataFrame, theory: Theory) -> None:
+    figure = phase_curves(companion.phase, table, theory, height=380)
+    sentence = findings.companion_sentence(companion.phase, companion.changes, theory)
+    exhibits.chart("Where the theorem speaks", figure, sentence)
+
+
+def choose_series(phase: Phase) -> Series:
+    """Whose heat map to draw."""
+    every = {f"{one.solver}{one.L or ''}": one for one in series_for(phase.spec.solvers, phase.spec.L)}
+    return every[settings.map_of.among({name: one.title for name, one in every.items()})]
+
+
+def heat_map(
+    phase: Phase, series: Series, table: pd.DataFrame, theory: Theory | None, on_click: Click, settled: bool
+) -> str:
+    lines = contours(table)
+    sentence = findings.map_gap_sentence(phase, lines, theory or []) or findings.map_sentence(table)
+    figure = phase_map(phase, series, table, lines, theory)
+    exhibits.chart("Phase map", figure, sentence, say=False, on_click=on_click)
+    if settled and table["trials"].any():
+        missing, better = findings.missing_contours(phase, lines, with_theorem=theory is not None)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if missing:
+                st.markdown(text.literal(missing))
+            if better and st.button(f"Show the {percent(better)} contours", type="primary"):
+                settings.level.set(f"{100 * better:.0f}")
+                st.rerun()
+    return sentence
