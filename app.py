@@ -4,7 +4,6 @@ from recovery_lab.ui import frame
 from recovery_lab.ui.views import playground, scene, watching
 
 VIEWS = {
-    "result": playground.results,
     "steps": watching.iterations,
     "geometry": watching.three_dimensions,
     "path": watching.lasso_path,
@@ -12,4 +11,7 @@ VIEWS = {
 
 with frame.page(frame.PLAYGROUND, "Recover x from y = Ax + ν"):
     view = scene.controls()
-    VIEWS[view](scene.chosen())
+    if view == "result":
+        frame.follow_drags(lambda: playground.results(scene.chosen()))
+    else:
+        VIEWS[view](scene.chosen())

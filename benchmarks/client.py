@@ -112,7 +112,7 @@ class Client:
             digest = hashlib.sha256(component.json.encode()).hexdigest()
             self.charts[key.removeprefix("chart_")] = digest, time.perf_counter()
         elif component.component_name == "lab_slider":
-            self.sliders[key.removesuffix("_slider")] = component.id
+            self.sliders[key.removeprefix("slider_for_")] = component.id
         elif component.component_name == "lab_receipt":
             self.receipt = json.loads(component.json)["serial"]
             self._arrived.set()

@@ -1,5 +1,6 @@
 """What a user does with a mouse, and what the screen shows meanwhile: for the benchmarks and the browser tests."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -42,13 +43,15 @@ def point_on(slider: Locator, stop: float) -> tuple[float, float]:
 
 
 def drag(slider: Locator, stop: int, seconds: float = 1.0, release: bool = True) -> None:
-    """Take hold of the thumb, and move it evenly to this stop, counted from 0."""
-    page, steps = slider.page, round(50 * seconds)
+    """Take hold of the thumb, and move it to this stop, counted from 0. Like a hand, it does not wait for the page."""
+    page, share = slider.page, 0.0
     (start, y), (end, _) = point_on(slider, float(slider.input_value())), point_on(slider, stop)
     page.mouse.move(start, y)
     page.mouse.down()
-    for step in range(1, steps + 1):
-        page.mouse.move(start + (end - start) * step / steps, y)
-        page.wait_for_timeout(10)
+    began = time.monotonic()
+    while share < 1:
+        time.sleep(0.015)
+        share = min(1, (time.monotonic() - began) / seconds)
+        page.mouse.move(start + share * (end - start), y)
     if release:
         page.mouse.up()

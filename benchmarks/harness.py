@@ -22,10 +22,10 @@ PATIENCE = 240_000  # milliseconds; the pool runs at low priority, and so crawls
 # Streamlit fetches each kind of widget when it first needs it, and shows a skeleton meanwhile.
 SETTLED = """() => {
     const all = selector => [...document.querySelectorAll(selector)];
-    const quiet = all('[data-test-script-state=notRunning] .st-key-receipt .stBidiComponent').length
+    const quiet = all('[data-test-script-state=notRunning] .st-key-slider_receipt .stBidiComponent').length
         && !all('[data-testid*=Skeleton], [class*=st-key-stop_], .lab-stale').length
         && all('[class*=st-key-chart_]').every(chart => chart.querySelector('.main-svg'))
-        && all('[class*=_slider]').every(slider => slider.querySelector('input'));
+        && all('[class*=st-key-slider_for_]').every(slider => slider.querySelector('input'));
     window.quietPolls = quiet ? window.quietPolls + 1 : 0;
     return window.quietPolls > 5;
 }"""

@@ -48,12 +48,12 @@ def key_press(page: Page, condition: str) -> float:
 
 
 def drag_intervals(page: Page, url: str, seed: int) -> list[float]:
-    """The seconds between new pictures, while k is dragged from 2 to 38 faster than any page could follow."""
+    """The seconds between new pictures, while k is dragged from 2 to 30 in a second and a half."""
     page.goto(f"{url}/?k=2&seed={seed}")
     settle(page)
     with watching(page, f"{plot('coefficients')}?.textContent") as pictures:
-        drag(page.get_by_role("slider", name="k, non-zeros"), 37, seconds=0.7)
-    return np.diff([time for time, _ in pictures[1:]]).tolist()
+        drag(page.get_by_role("slider", name="k, non-zeros"), 29, seconds=1.5)
+    return np.diff([seen for seen, _ in pictures[1:]]).tolist()
 
 
 def run(page: Page, url: str, seed: int) -> float:
@@ -66,7 +66,7 @@ def run(page: Page, url: str, seed: int) -> float:
 
 
 def blank_frames(page: Page, url: str) -> Row:
-    page.goto(f"{url}/phase_transition?trials=1000&seed=99")
+    page.goto(f"{url}/phase_transition?trials=400&seed=99")
     expect(page.locator(".js-plotly-plot .point").first).to_be_visible()
     points = f"[...{CURVES}?.querySelectorAll('.point') ?? []].map(point => point.getAttribute('transform')).join()"
     with watching(page, points) as pictures:

@@ -36,8 +36,8 @@ def checked(app):
     assert not app.exception
     assert UNEXPECTED not in [error.value for error in app.error]
     assert "The work stopped" not in words(app.error)
-    for chart in app.get("plotly_chart"):
-        go.Figure(json.loads(chart.proto.spec))
+    for figure in charts(app):
+        go.Figure(figure)
     for figure, sentence, data in app.session_state["shelf"].charts.values():
         assert not re.search(r"\bnan\b", sentence)
         assert to_csv(drawn_data(figure) if data is None else data())
@@ -82,7 +82,29 @@ def table_of(app, index=0):
 
 
 def trace_names(app, index=0):
-    return [trace.get("name") for trace in json.loads(app.get("plotly_chart")[index].proto.spec)["data"]]
+    return [trace.get("name") for trace in charts(app)[index]["data"]]
+
+
+def components(app, name):
+    """The data of each browser component of this kind on the page."""
+    protos = [element.proto for element in app.get("bidi_component")]
+    return [json.loads(proto.json or "{}") for proto in protos if proto.component_name == f"lab_{name}"]
+
+
+def charts(app):
+    return [json.loads(chart["figure"]) for chart in components(app, "chart")]
+
+
+def sliders(app):
+    """Each slider's value, by its label."""
+    return {slider["label"]: slider["value"] for slider in components(app, "slider")}
+
+
+def slide(app, name, value, hand="off"):
+    """Report a value as the slider in the browser does."""
+    report = {"value": str(value), "hand": hand, "serial": app.session_state["address"].serial + 1}
+    app.session_state[f"slider_for_{name}"] = {"report": report}
+    return checked(app.run())
 
 
 def needed(present, what):

@@ -16,7 +16,7 @@ from recovery_lab.files.reading import Source
 from recovery_lab.files.signals import png, read_recording
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import Recording, basis, shipped
-from tests.helpers import finished, open_page, said, table_of, trace_names, words
+from tests.helpers import finished, open_page, said, slide, table_of, trace_names, words
 
 RNG = np.random.default_rng(0)
 
@@ -97,7 +97,7 @@ def test_an_upload_stays_in_its_own_session(page_pool):
     assert "chose “secret”" in said(mine)
     assert "secret" not in said(finished(open_page("pages/your_data.py", data_k=1)))
     assert not any(getattr(work, "private", False) for work in page_pool._jobs)
-    assert "the most is 2" in words(finished(mine.select_slider(key="data_k_select_slider").set_value(9).run()).error)
+    assert "the most is 2" in words(finished(slide(mine, "data_k", 9)).error)
     assert "bad.csv: It is empty" in words(uploaded(mine, 0, "bad.csv", b"\n").error)
 
 

@@ -1,10 +1,27 @@
 import re
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
 
+from recovery_lab.charts.lines import shared_lines
 from recovery_lab.experiments import Spec, run_sweep
-from tests.helpers import checked, finished, open_page, press, said, table_of, trace_names, words
+from recovery_lab.experiments.design import Series
+from recovery_lab.problems import make_problem
+from tests.helpers import (
+    charts,
+    checked,
+    components,
+    finished,
+    open_page,
+    press,
+    said,
+    slide,
+    table_of,
+    trace_names,
+    words,
+)
+from theory import required_measurements
 
 
 def phase(**query):
@@ -13,7 +30,7 @@ def phase(**query):
 
 def test_the_default_view_teaches_the_gap():
     app = finished(open_page("pages/phase_transition.py"))
-    measured, factor = re.search(r"95 % at n ≈ (\d+)\. Theorem III.5 .* n = 1,438: (\d+) times", said(app)).groups()
+    measured, factor = re.search(r"95 % at n ≈ (\d+), but Theorem III.5 .* n = 1,438: (\d+) times", said(app)).groups()
     assert 50 <= int(measured) <= 60
     assert int(factor) == pytest.approx(1438 / int(measured), abs=1)
     assert {"Theorem III.5 (guarantee)", "Remark 1 (approximation)"} <= set(trace_names(app))
@@ -26,7 +43,9 @@ def test_the_default_view_teaches_the_gap():
 def test_every_axis_and_metric(axis, metric):
     app = phase(axis=axis, metric=metric, more_L="4", m=64, k=4, n=24)
     assert not app.error
-    assert {"AOLS", "ℓ1", "GOLS" if axis == "L" else "GOLS (L = 4)"} <= set(trace_names(app))
+    assert {"AOLS", "ℓ1", "GOLS" if axis == "L" else "GOLS (L = 4)"} <= set(
+        re.split(" [=≈] (?!\\d)", " = ".join(trace_names(app)))
+    )
     assert bool(re.search("Theorem III.. does not apply", said(app))) == (metric == "nmse")
 
 
@@ -42,11 +61,98 @@ def test_a_bound_that_is_silent_or_zero_says_why():
     assert "exactly 0 over all of this range" in said(phase(axis="k"))
 
 
-def test_the_map():
-    app = phase(view="map", m=64)
-    assert len(app.get("plotly_chart")) == 4
-    assert {"AOLS", "Theorem III.5 (guarantee)"} <= set(trace_names(app))
-    assert {"50% contour", "95% contour"} <= set(trace_names(app, 1))
+def test_solvers_that_coincide_share_a_line_and_one_band_shows():
+    figure = charts(phase(solvers="ols,aols,gols,omp,bp", trials=40, overlays=""))[0]
+    assert [line["name"] for line in figure["data"] if "customdata" in line] == [
+        "OLS = AOLS",
+        "GOLS (L = 2)",
+        "OMP",
+        "ℓ1",
+    ]
+    assert [band["visible"] for band in figure["data"] if band.get("meta") == "band"] == [True, False, False, False]
+
+
+def test_near_twins_are_not_called_equal():
+    base = np.array([0.0, 0.5, 1.0])
+    points = {Series("bp"): base, Series("lasso"): base + 0.005, Series("omp"): base + 0.05, Series("sp"): base[:2]}
+    assert list(shared_lines(points, 0.01).values()) == ["ℓ1 ≈ LASSO", "OMP", "SP"]
+
+
+def test_the_measured_transition_alone_fills_the_chart():
+    figure = charts(phase(span="transition", trials=40))[0]
+    low, high = figure["layout"]["xaxis"]["range"]
+    assert 14 <= low < 30 and 50 < high < 130
+    assert not [trace for trace in figure["data"] if "guarantee" in trace["name"]]
+
+
+def theorem_in(app, chart):
+    """The x and y of the theorem's line in the chart of this name."""
+    lines = [line for line in app.session_state["shelf"].charts[chart][0].data if "Theorem" in line.name]
+    return np.concatenate([line.x for line in lines]), np.concatenate([line.y for line in lines])
+
+
+@pytest.mark.parametrize(
+    ("query", "changed"),
+    [
+        ({"axis": "k"}, "With n = 1,"),
+        ({"axis": "m", "m_values": "40,200,1000"}, "With n = 1,"),
+        ({"axis": "snr_db"}, "With n = "),
+        ({"axis": "k", "snr_db": 30}, "±1 signals"),
+        ({"axis": "snr_db", "snr_db_values": "0,5"}, "With n = "),
+        ({"snr_db": 15}, "With ±1 signals"),
+        ({"snr_db": 0}, "an SNR of 40 dB"),
+        ({"view": "map", "m": 64, "snr_db": 0}, "an SNR of 40 dB"),
+        ({"view": "map", "m": 48, "plane": "shares"}, "With k = 10"),
+    ],
+)
+def test_a_flat_theorem_gets_a_companion_in_which_it_moves(query, changed):
+    app = phase(**{"solvers": "aols"} | query)
+    assert np.ptp(theorem_in(app, "Where the theorem speaks")[1]) >= 0.25
+    assert "OLS" in trace_names(app, 1)
+    assert changed in words(app.caption)
+
+
+@pytest.mark.parametrize("query", [{}, {"axis": "L"}, {"axis": "k", "n": 800, "k_values": "2,8"}, {"matrix": "dct"}])
+def test_no_companion_where_it_would_add_nothing(query):
+    assert len(charts(phase(**query))) == 1
+
+
+@pytest.mark.parametrize("snr_db", [20, 30])
+def test_the_axis_runs_out_to_the_noisy_theorems_ceiling(snr_db):
+    app = phase(snr_db=snr_db, trials=60, solvers="aols", n_values="20,60", overlays="theorem")
+    problems = [make_problem(10, 256, 10, snr_db=snr_db, seed=1, trial=trial) for trial in range(60)]
+    share = np.mean([np.abs(p.x[p.support]).min() > p.noise_norm for p in problems])
+    assert 0.9 * share <= theorem_in(app, "Phase transition")[1].max() <= share
+    assert f"its ceiling: {100 * share:.0f} %" in trace_names(app)
+
+
+def test_the_map_is_one_heat_map_under_every_contour():
+    app = phase(view="map", m=64, map_of="gols2")
+    assert len(charts(app)) == 1
+    assert {"success rate of GOLS (L = 2)", "AOLS", "ℓ1", "Theorem III.5 (guarantee)"} <= set(trace_names(app))
+    ns, ks = theorem_in(app, "Phase map")
+    assert ns.tolist() == [required_measurements(64, int(k), 0.95) for k in ks]
+
+
+def test_a_contour_that_is_never_reached_says_so_and_offers_another():
+    app = phase(view="map", snr_db=30, trials=60, solvers="aols", n_values="16:64:16", k_values="4:16:4")
+    assert "Theorem III.6 never cross 95 % on this map" in said(app)
+    assert "Theorem III.6 (guarantee of 50 %)" in trace_names(app)
+    app = finished(press(app, "Show the 50"))
+    assert {"AOLS", "Theorem III.6 (guarantee)"} <= set(trace_names(app))
+    assert "never cross" not in said(app)
+
+
+def test_a_sweep_waits_for_the_hand_to_rest(page_pool):
+    app = phase()
+    before = charts(app)
+    slide(app, "k", 4, hand="moving")
+    assert components(app, "stale_note")
+    assert charts(app) == before
+    assert not page_pool.work()
+    finished(slide(app, "k", 4, hand="resting"))
+    assert not components(app, "stale_note")
+    assert f"only at n = {required_measurements(256, 4, 0.95)}" in said(app)
 
 
 def test_run_stop_and_more_trials():

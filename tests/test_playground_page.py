@@ -1,7 +1,13 @@
-import pytest
+import base64
+import io
 
-from recovery_lab.problems import MATRICES, SIGNALS
-from tests.helpers import checked, finished, open_page, press, said, table_of, words
+import numpy as np
+import pytest
+from PIL import Image
+
+from recovery_lab.charts.problem import SHADES
+from recovery_lab.problems import MATRICES, SIGNALS, make_problem
+from tests.helpers import charts, checked, components, finished, open_page, press, said, slide, sliders, table_of, words
 
 
 def test_it_opens_solved_on_a_problem_where_the_solvers_differ():
@@ -13,7 +19,7 @@ def test_it_opens_solved_on_a_problem_where_the_solvers_differ():
 
 def test_a_slider_recomputes_and_lands_in_the_address():
     app = open_page(solvers="aols,omp")
-    checked(app.select_slider(key="k_select_slider").set_value(3).run())
+    slide(app, "k", 3)
     assert "3 non-zeros among 256 entries, from 40 measurements: AOLS and OMP recover x" in said(app)
     assert app.query_params["k"] in ("3", ["3"])
     assert press(app, "Draw again").number_input(key="seed_number_input").value == 2
@@ -39,7 +45,7 @@ def test_every_matrix_and_signal(matrix, signal):
 def test_impossible_settings_get_a_sentence(query, sentence):
     app = open_page(**query)
     assert sentence in words(app.error)
-    assert not app.get("plotly_chart")
+    assert not charts(app)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +55,7 @@ def test_impossible_settings_get_a_sentence(query, sentence):
 def test_a_hand_edited_address_is_never_changed_silently(query):
     app = open_page(**{"engine": "path"} | query)
     assert all(str(part) in words(app.warning) for part in query)
-    assert app.get("plotly_chart")
+    assert charts(app)
 
 
 def test_slow_work_waits_behind_a_button_and_greedy_results_do_not():
@@ -62,9 +68,50 @@ def test_slow_work_waits_behind_a_button_and_greedy_results_do_not():
 @pytest.mark.parametrize("script", ["app.py", "pages/cost.py"])
 def test_a_click_that_still_carries_the_old_address_keeps_the_edit(script):
     app = open_page(solvers="aols")
-    app.select_slider(key="k_select_slider").set_value(3).run()
+    slide(app, "k", 3)
     app.switch_page(script)
     app.query_params.clear()
     app.query_params["solvers"] = "aols"
-    assert checked(app.run()).select_slider(key="k_select_slider").value == 3
+    assert sliders(checked(app.run()))["k, non-zeros"] == "3"
     assert app.query_params["k"] in ("3", ["3"])
+
+
+def test_only_the_greedy_solvers_follow_a_drag(page_pool):
+    app = finished(open_page())
+    slower = charts(app)[2]
+    slide(app, "k", 3, hand="moving")
+    assert "3 non-zeros among 256 entries, from 40 measurements: OLS, AOLS, GOLS (L = 2) and OMP recover x." in said(
+        app
+    )
+    assert (charts(app)[2], len(components(app, "stale_note"))) == (slower, 1)
+    assert components(app, "receipt") == [{"serial": 1}]
+    assert not page_pool.work()
+    assert "k" not in app.query_params
+
+
+@pytest.mark.parametrize("value", ["0", "1e9", "**x**", None])
+def test_a_slider_cannot_report_what_a_link_may_not_say(value):
+    assert "10 non-zeros among 256" in said(slide(open_page(solvers="aols"), "k", value))
+
+
+def test_all_solvers_share_one_scale():
+    _, greedy, convex, _ = (chart["layout"]["yaxis"] for chart in charts(finished(open_page(k=22))))
+    assert (greedy["tickvals"][:4], greedy["ticktext"][:4]) == (convex["tickvals"], convex["ticktext"])
+
+
+@pytest.mark.parametrize(("n", "m"), [(40, 256), (300, 2000)])
+def test_the_picture_of_a_has_its_proportions_and_marks_the_true_columns(n, m):
+    problem = make_problem(n, m, 10, seed=1)
+    picture = charts(open_page(n=n, m=m, solvers="omp"))[0]["data"][0]
+    shades = np.array(Image.open(io.BytesIO(base64.b64decode(picture["source"].partition(",")[2]))))
+    assert (shades.shape[0] * picture["dy"], shades.shape[1] * picture["dx"]) == pytest.approx((n, m))
+    marked = np.flatnonzero((shades >= SHADES).all(axis=0))
+    assert marked.tolist() == sorted({int(j / picture["dx"]) for j in problem.support})
+
+
+def test_a_slide_keeps_only_the_chosen_controls_and_no_navigation():
+    app = open_page(slide="on", controls="k,matrix", solvers="aols")
+    assert list(sliders(app)) == ["k, non-zeros"]
+    assert [menu.label for menu in app.main.selectbox] == ["Matrix"]
+    assert not app.get("page_link")
+    assert "3 non-zeros among 256" in said(slide(app, "k", 3))

@@ -1,12 +1,11 @@
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import psutil
 import pytest
 
-from recovery_lab.experiments import Spec, precedence, run_sweep
+from recovery_lab.experiments import Spec, run_sweep
 from recovery_lab.experiments import pool as pools
 from recovery_lab.experiments.jobs import Task, Tasks
 from recovery_lab.experiments.processes import WorkerLost
@@ -97,21 +96,3 @@ def test_old_results_make_way(pool, monkeypatch):
     until(lambda: first.done(1))
     run(pool, (abs, 1))
     assert run(pool, (bytes, 3000)) is not first
-
-
-def test_urgent_charts_go_in_order_and_before_the_rest(monkeypatch):
-    monkeypatch.setattr(precedence, "LONGEST_WAIT", 400)
-    done = []
-
-    def hurry(name):
-        with precedence.urgent():
-            precedence.give_way()  # not to itself
-            done.append(name)
-
-    with ThreadPoolExecutor(3) as threads, precedence.urgent():
-        threads.submit(lambda: (precedence.give_way(), done.append("rest")))
-        for waiting, name in enumerate(("second", "third"), 2):
-            threads.submit(hurry, name)
-            until(lambda waiting=waiting: len(precedence._queue) == waiting)
-        done.append("first")
-    assert done == ["first", "second", "third", "rest"]

@@ -1,7 +1,6 @@
 """Watching a solver, the lessons, and what can be taken away."""
 
 import io
-import json
 import math
 import re
 from urllib.parse import parse_qsl
@@ -22,7 +21,7 @@ from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.views.lessons import LESSONS
 from solvers import aols
 from solvers.registry import SOLVERS
-from tests.helpers import ROOT, finished, open_page, press, said, under_way, words
+from tests.helpers import ROOT, charts, finished, open_page, press, said, under_way, words
 
 CASE = Case(40, 256, 10, seed=1)
 
@@ -41,7 +40,7 @@ def test_a_story_marks_the_first_wrong_pick_and_the_pruning():
 @pytest.mark.parametrize("right", [name for name, solver in SOLVERS.items() if not solver.convex])
 def test_every_greedy_solver_can_be_watched(right):
     app = finished(open_page(show="steps", right=right))
-    assert len(json.loads(app.get("plotly_chart")[0].proto.spec)["frames"]) >= 11
+    assert len(charts(app)[0]["frames"]) >= 11
 
 
 @pytest.mark.parametrize("degrees", [1, 25, 45, 50, 89])

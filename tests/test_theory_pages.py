@@ -8,7 +8,15 @@ from recovery_lab.cli import main
 from recovery_lab.experiments.projections import projected_energies, share_outside
 from recovery_lab.paper import FIGURES, comparisons, sampling
 from recovery_lab.paper.report import NO, PARTLY, YES, Choices
-from tests.helpers import checked, finished, open_page, said, table_of, trace_names, words
+from tests.helpers import (
+    finished,
+    open_page,
+    said,
+    slide,
+    table_of,
+    trace_names,
+    words,
+)
 from theory.lemmas import projection_tail
 
 
@@ -28,10 +36,10 @@ def test_the_answers_are_ranked_and_labelled():
 
 
 def test_m_slides_beyond_simulation_without_upsetting_the_other_pages():
-    app = finished(bounds()[0].select_slider(key="any_m_select_slider").set_value(10**12).run())
+    app = finished(slide(bounds()[0], "any_m", 10**12))
     assert "OLS is predicted to need" in said(app)
     assert "m" not in app.query_params
-    checked(app.select_slider(key="any_m_select_slider").set_value(512).run())
+    slide(app, "any_m", 512)
     assert ("m" in app.query_params, "any_m" in app.query_params) == (True, False)
 
 

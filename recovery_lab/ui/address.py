@@ -22,20 +22,27 @@ class Address:
     problems: dict[str, str] = field(default_factory=dict)  # a sentence for each value that could not be used
     controls: list[str] = field(default_factory=list)  # the settings whose controls this run has drawn
     hand: Hand = "off"
+    follower: str | None = None  # the key of the fragment that alone runs during a drag, if the page has one
     serial: int = 0  # of the last report from a slider
     _widgets: dict[str, tuple[Any, Callable[[Any], None]]] = field(default_factory=dict)
     _outdated: list[dict[str, str]] = field(default_factory=list)  # addresses that the browser may still hold
     _unpublished: bool = False
+    _page: str = ""
 
-    def load(self) -> None:
+    def load(self, page: str) -> None:
         """Start a run. A click just after an edit still carries the old address, so then the session's copy wins."""
-        self.used, self.problems, self.controls = {}, {}, []
-        if self.hand == "moving":  # each run of a drag brings a report of its own
+        self.used, self.problems, self.controls, self.follower = {}, {}, [], None
+        if page != self._page:
+            self._page, self.hand = page, "off"
+        elif self.hand == "moving":  # each run of a drag brings a report of its own
             self.hand = "resting"
         sent, context = st.query_params.to_dict(), get_script_run_ctx()
         going_back = context is not None and context.is_history_navigation
         if going_back or not (self._unpublished or sent in self._outdated):
             self.written, self._outdated, self.hand = sent, [], "off"
+        self.take_changes()
+
+    def take_changes(self) -> None:
         for key, (held, changed) in list(self._widgets.items()):
             if (now := st.session_state.get(key, held)) != held:
                 changed(now)

@@ -26,6 +26,9 @@ def _loader(file_name: str) -> str:
 chart = component("lab_chart", js=_loader("chart.js"), isolate_styles=False)
 slider = component("lab_slider", js=_loader("slider.js"), isolate_styles=False)
 receipt = component("lab_receipt", js=_loader("reports.js"), isolate_styles=False)
+stale_note = component(
+    "lab_stale_note", html='<span class="lab-stale" role="status">For earlier settings</span>', isolate_styles=False
+)
 
 
 @functools.cache

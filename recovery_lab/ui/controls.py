@@ -122,10 +122,12 @@ class Number(Setting[Any]):
         numbers = sorted({*self.stops, value} - {None}, reverse=bool(self.stops[0] > self.stops[-1]))
         stops = [(self.nothing, self.nothing)] if self.nothing else []
         stops += [(self.spell(number), self.shown(number)) for number in numbers]
-        key = f"{self.name}_slider"
+        key = f"slider_for_{self.name}"
         with place:
             state = components.slider(
-                key=key, data={"label": self.label, "help": self.help, "stops": stops, "value": self.spell(value)}
+                key=key,
+                data={"label": self.label, "help": self.help, "stops": stops, "value": self.spell(value)},
+                on_report_change=_run_follower_alone,
             )
         address().watch(key, dict(state), self._take_report)
 
@@ -148,6 +150,15 @@ class Number(Setting[Any]):
         chosen = address().used[self.name] = chosen if chosen in spelled else next(iter(spelled))
         self._show(st.selectbox, chosen, spelled.__getitem__, options=list(spelled))
         return spelled[chosen]
+
+
+def _run_follower_alone() -> None:
+    """A slider's callback. If it does nothing, the whole page runs, and takes the slider's value when it starts."""
+    here = address()
+    if here.follower:
+        here.take_changes()
+        if here.hand == "moving":
+            st.rerun(here.follower)
 
 
 @dataclass

@@ -104,11 +104,13 @@ def take_away() -> None:
 def _slide_link() -> None:
     names = [name for name in settings.slide_controls.options if name in address().controls]
     with st.expander("A link for a slide or an exercise"):
-        kept = st.multiselect(
+        kept = st.pills(
             "It hides the sidebar and the navigation. Controls to keep beside the chart:",
             names,
             format_func=settings.slide_controls.options.__getitem__,
-            placeholder="None",
+            selection_mode="multi",
+            wrap=True,
+            width=430,
             key="slide_link_controls",
         )
         st.code(address().link(slide="on", controls=",".join(kept)), language=None, width=430)

@@ -72,6 +72,24 @@ def header() -> DeltaGenerator:
     return st.session_state["page_header"]
 
 
+def follow_drags(draw: Callable[[], None]) -> None:
+    """Call `draw`. During a drag it alone runs again, which spares the browser the controls and the navigation.
+
+    So it must read its settings from the address, and draw only in its own place.
+    """
+
+    @st.fragment(key="follower")
+    def follower() -> None:
+        place = st.container()
+        receipt.reserve()
+        with place, guarded():
+            draw()
+        receipt.send()
+
+    address().follower = "follower"
+    follower()
+
+
 def _navigation() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="navigation"):
         st.container(key="product", width="content").markdown("**Recovery Lab**")
@@ -84,16 +102,17 @@ def page(this: Page, heading: str | Callable[[], str] = "") -> Iterator[None]:
     st.set_page_config(f"{this.title} · Recovery Lab", "📈", layout="wide")
     components.prepare_page()
     here = address()
-    here.load()
+    here.load(this.script)
     here.publish()
     exhibits.begin()
-    receipt.reserve()
     if not (is_slide := settings.slide.value):
         _navigation()
     st.session_state["page_header"] = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     header().header(heading() if callable(heading) else heading or this.title, anchor=False)
     warnings = st.container()
-    with slides.lay_out(is_slide, settings.slide_controls.value), guarded():
+    body = slides.lay_out(is_slide, settings.slide_controls.value)
+    receipt.reserve()
+    with body, guarded():
         if not startup.ready.is_set():
             with st.spinner(
                 "Compiling the solvers. Only the first start has to, and is slow for a minute.", show_time=True

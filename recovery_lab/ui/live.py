@@ -13,7 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.jobs import Bundle, Need, SweepJob, Tasks, job_for
 from recovery_lab.experiments.pool import server_pool
-from recovery_lab.ui import frame, receipt
+from recovery_lab.ui import components, frame, receipt
 from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
@@ -22,7 +22,6 @@ AUTOMATIC = 30.0  # estimated seconds of one core that may start unasked
 PREVIEW = 8.0  # of longer work, this much is done unasked
 FOLLOWS_DRAG = 0.05  # estimated seconds: quicker work follows a slider, and slower work waits until the hand rests
 FIRST_PAINT = 0.3  # seconds that a page waits for something to draw
-STALE_NOTE = '<span class="lab-stale" role="status">For earlier settings</span>'  # page.css greys what follows it
 
 
 @dataclass
@@ -156,8 +155,11 @@ def show(
     the last drawing stays, marked as stale. The buttons and the progress bar go in the page's header, or `below` the
     drawing, or in the page's own `toolbar`. With `tally`, the number of trials stays on show when all are done.
     """
-    stage = st.container(key=f"stage_{run.slot}")
-    note = stage.html(STALE_NOTE) if run.postponed or (run.outdated and run.active) else stage.empty()
+    stage = st.container(key="stage")
+    note = stage.empty()
+    if run.postponed or (run.outdated and run.active):
+        with note:
+            components.stale_note(key="stale_note")  # browser/page.css greys whatever follows it
     if toolbar is None:
         toolbar = st.container(horizontal=True, vertical_alignment="center") if below else frame.header()
     if not run.postponed:
@@ -168,7 +170,7 @@ def show(
     with toolbar:
         if not run.postponed:
             buttons(run, label)
-        gauge = st.empty()
+        gauge = None if below else st.empty()
 
     # A long run changes slowly, and each redraw takes the server from its other users.
     every *= min(max(1, sum(job.seconds(amount) for job, amount in zip(run.jobs, run.asked, strict=True)) / 100), 3)
@@ -178,11 +180,13 @@ def show(
         if polling and not run.active:
             st.rerun()  # the whole page, to end the timer and change the buttons
         with frame.guarded():
-            with st.container():  # always there, so that an error does not move the charts to another place
-                if not run.postponed:
-                    _report(run, gauge, tally)
+            errors = st.container()  # always there, so that an error does not move the charts to another place
             if run.last_drawing:
                 run.last_drawing()
+            if not run.postponed:
+                with errors:
+                    _show_errors(run)
+                _show_progress(run, gauge or st.empty(), tally)
 
     with stage:
         refresh()
@@ -190,13 +194,17 @@ def show(
         note.empty()
 
 
-def _report(run: Run, gauge: DeltaGenerator, tally: bool) -> None:
-    """Show the run's progress in the gauge, and its errors in place."""
+def _show_progress(run: Run, gauge: DeltaGenerator, tally: bool) -> None:
     share, words = run.status()
     if not run.complete and not run.refused:
         gauge.progress(share, words)
     elif tally and isinstance(run.jobs[0], SweepJob):
         gauge.caption(words)
+    else:
+        gauge.empty()
+
+
+def _show_errors(run: Run) -> None:
     for error in filter(None, (job.error for job in run.jobs)):
         reason = error if isinstance(error, InputError) else f"The work stopped: {error} Its results are kept."
         st.error(literal(reason), icon=":material/block:")

@@ -7,8 +7,8 @@ from recovery_lab.ui.address import address
 
 
 def reserve() -> None:
-    """Keep a hidden place for the receipt, at the start of a run."""
-    st.session_state["receipt_place"] = st.container(key="receipt")
+    """Keep a place for the receipt, which is hidden."""
+    st.session_state["receipt_place"] = st.container()
 
 
 def send() -> None:

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+NO_SIDEBAR = """<style>
+[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"] {display: none !important}
+</style>"""
+
 
 @dataclass(frozen=True)
 class Slide:
@@ -22,7 +26,8 @@ def lay_out(is_slide: bool, controls: Collection[str]) -> DeltaGenerator:
     if not is_slide:
         st.session_state["slide_layout"] = None
         return st.container()
-    whole = st.container(key="slide")  # browser/page.css hides the sidebar wherever this key is
+    st.html(NO_SIDEBAR)
+    whole = st.container()
     side, body = whole.columns([1, 4], gap="medium") if controls else (whole, whole)
     st.session_state["slide_layout"] = Slide(controls, side)
     return body

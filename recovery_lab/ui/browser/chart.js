@@ -4,6 +4,7 @@ import { append, componentOf } from "./elements.js";
 import { Labels } from "./labels.js";
 import { dressed, lookOf } from "./look.js";
 import { Player } from "./player.js";
+import { afterReceipt } from "./reports.js";
 import { View } from "./view.js";
 
 /**
@@ -39,8 +40,11 @@ class Chart {
   plotly;
   /** @type {object | undefined} */
   config;
+  /** @type {import("./look.js").Look | undefined} */
+  look;
   view = new View();
   listening = new AbortController();
+  unread = ""; // the newest figure, as JSON
   nextFrame = 0;
   outdated = false;
   pressed = false;
@@ -54,12 +58,10 @@ class Chart {
     this.plot = /** @type {import("./types.js").Plot} */ (/** @type {unknown} */ (append(this.canvas, "div")));
     this.labels = new Labels(this.canvas, this.view, redraw);
 
-    this.resizing = new ResizeObserver(() => {
-      if (this.root.clientWidth !== this.plot.layout?.width) redraw();
-    });
+    this.resizing = new ResizeObserver(() => this.takeLook());
     this.resizing.observe(this.root);
     const options = { signal: this.listening.signal, capture: true };
-    window.addEventListener("resize", redraw, options);
+    window.addEventListener("resize", () => this.takeLook(), options);
     // Nothing is redrawn under a pressed button, so no click or zoom is cut in two.
     this.canvas.addEventListener("pointerdown", () => (this.pressed = true), options);
     for (const event of ["pointerup", "pointercancel", "contextmenu"]) {
@@ -71,13 +73,14 @@ class Chart {
   update(component) {
     const { data } = component;
     if (data.figure !== this.component?.data.figure) {
-      const figure = JSON.parse(data.figure);
-      this.figure = figure;
-      this.player.load(figure);
-      this.canvas.style.minHeight ||= `${figure.layout.height}px`;
+      this.unread = data.figure;
+      afterReceipt(this.read);
     }
+    // Streamlit sends the same data again when the theme changes.
+    if (data === this.component?.data) this.takeLook();
     this.component = component;
     this.root.setAttribute("aria-label", data.alt);
+    if (this.plotly) return;
     loadPlotly(data.plotly).then(
       (plotly) => {
         this.plotly = plotly;
@@ -86,6 +89,23 @@ class Chart {
       () => (this.canvas.textContent = NO_PLOTLY),
     );
   }
+
+  /** Reading the window's size and the theme makes the browser lay out the page, so no redraw does it. */
+  takeLook() {
+    const look = lookOf(this.root);
+    if (JSON.stringify(look) === JSON.stringify(this.look)) return;
+    this.look = look;
+    this.redraw();
+  }
+
+  read = () => {
+    if (!this.unread) return;
+    const figure = JSON.parse(this.unread);
+    [this.figure, this.unread] = [figure, ""];
+    this.player.load(figure);
+    this.canvas.style.minHeight ||= `${figure.layout.height}px`;
+    this.redraw();
+  };
 
   release() {
     this.pressed = false;
@@ -101,8 +121,8 @@ class Chart {
   }
 
   draw() {
-    const look = lookOf(this.root);
-    if (!this.plotly || !this.figure || look.width === 0) return;
+    const look = this.look;
+    if (!this.plotly || !this.figure || !look?.width) return;
     this.outdated = false;
     const figure = dressed({ ...this.figure, data: this.player.showIn(this.figure.data) }, look);
     if (figure.layout.meta?.labels) figure.layout.showlegend = false;
@@ -115,7 +135,7 @@ class Chart {
   }
 
   drawLabels() {
-    if (this.root.isConnected) this.labels.draw(this.plot, lookOf(this.root));
+    if (this.root.isConnected && this.look) this.labels.draw(this.plot, this.look);
   }
 
   configuration() {
@@ -160,7 +180,7 @@ class Chart {
 
   close() {
     cancelAnimationFrame(this.nextFrame);
-    this.figure = undefined;
+    [this.figure, this.unread] = [undefined, ""];
     this.player.pause();
     this.resizing.disconnect();
     this.listening.abort();

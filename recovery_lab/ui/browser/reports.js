@@ -15,6 +15,8 @@ export const senders = new Set();
 let waiting = new Map();
 /** @type {Map<Sender, Report>} */
 let inFlight = new Map();
+/** @type {Set<() => void>} */
+const deferred = new Set();
 let serial = Date.now();
 let retry = 0;
 
@@ -32,6 +34,15 @@ export function answered() {
   return inFlight.size === 0;
 }
 
+/**
+ * Hold a redraw back until the next value has left, so that the server works while the browser draws.
+ * @param {() => void} redraw
+ */
+export function afterReceipt(redraw) {
+  if (answered()) redraw();
+  else deferred.add(redraw);
+}
+
 /** @param {number} patience Milliseconds to wait for the receipt. */
 function sendWaiting(patience) {
   inFlight = new Map([...inFlight, ...waiting].filter(([sender]) => senders.has(sender)));
@@ -45,6 +56,13 @@ function sendWaiting(patience) {
   } else {
     senders.forEach((sender) => sender.follow());
   }
+  // Streamlit sends its message from a timer, and this one runs after it.
+  window.setTimeout(redrawDeferred);
+}
+
+function redrawDeferred() {
+  deferred.forEach((redraw) => redraw());
+  deferred.clear();
 }
 
 /**
@@ -54,6 +72,16 @@ function sendWaiting(patience) {
 export default function receive({ data }) {
   if (data.serial < serial) return;
   window.clearTimeout(retry);
-  inFlight.clear();
-  sendWaiting(FIRST_RETRY);
+  const sendNext = () => {
+    if (data.serial < serial) return;
+    inFlight.clear();
+    sendWaiting(FIRST_RETRY);
+  };
+  if ([...waiting.values()].some(({ hand }) => hand === "moving")) {
+    sendNext();
+  } else {
+    // The end of a drag starts slow work and renews the whole page, so its last picture is drawn first.
+    redrawDeferred();
+    requestAnimationFrame(() => requestAnimationFrame(sendNext));
+  }
 }

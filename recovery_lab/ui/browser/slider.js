@@ -12,6 +12,7 @@ import { answered, report, senders } from "./reports.js";
  */
 
 const REST = 300; // milliseconds without a new value, after which slow work may start
+const MOVING_KEYS = /^(Arrow|Page|Home|End)/;
 
 let count = 0;
 
@@ -20,7 +21,7 @@ class Slider {
   component;
   /** @type {SliderData["stops"]} */
   stops = [];
-  held = false; // by a pointer, or by a key that repeats
+  held = false; // by a pointer or a key
   dragged = false; // since it was taken hold of
   restTimer = 0;
   listening = new AbortController();
@@ -38,7 +39,7 @@ class Slider {
     this.input = append(box, "input", { id, type: "range", class: "lab-range", "aria-describedby": `${id}-help` });
 
     this.input.addEventListener("pointerdown", () => (this.held = true));
-    this.input.addEventListener("keydown", (event) => (this.held ||= event.repeat));
+    this.input.addEventListener("keydown", (event) => (this.held = MOVING_KEYS.test(event.key)));
     this.input.addEventListener("input", () => this.moved());
     for (const event of ["pointerup", "pointercancel", "keyup", "blur"]) {
       window.addEventListener(event, () => this.letGo(), { signal: this.listening.signal });

@@ -82,7 +82,7 @@ def _show(
     def draw() -> None:
         whole_table, records = results()
         table, theory, settled = phase.slice(whole_table), run.results(), not run.active
-        exhibits.offer("Table", "results.csv", lambda: to_csv(whole_table))
+        exhibits.offer("Table", "results.csv", lambda: to_csv(results()[0]))
         on_click = partial(trials.open_trial, phase, records, table)
         headline = st.container()
         main, beside = st.columns([2, 1]) if companion else (st.container(), None)

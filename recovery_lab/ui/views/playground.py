@@ -22,6 +22,7 @@ from solvers.registry import SOLVERS
 
 INSTANT = 0.15  # estimated seconds: a greedy solve this quick runs in the page's own thread
 PATIENCE = 2.0  # seconds that the page waits for the slower solvers before it shows a progress bar
+ROW_HEIGHT = 32  # pixels, in the scoreboard
 
 Answers = dict[str, Outcome | SolverFailure]
 
@@ -116,8 +117,9 @@ def _residuals(outcomes: Sequence[Outcome], height: int, name: str = "Residual b
 
 
 def _scoreboard(answers: Answers, scene: Scene) -> None:
-    if address().hand == "moving":  # the browser takes longer over this table than over all the charts
-        st.caption("The table of errors and times returns when the slider rests.")
+    if address().hand == "moving":  # a table would slow the drag
+        gap = st.container(height=ROW_HEIGHT * (len(scene.solvers) + 1), border=False)
+        gap.caption("The table of errors and times returns when the slider rests.")
     else:
         rows = [_row(outcome, scene) for outcome in _outcomes(answers, scene.solvers)]
         rows += [{"Solver": SOLVERS[name].label, "Recovered": "…"} for name in scene.solvers if name not in answers]

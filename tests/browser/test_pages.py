@@ -1,6 +1,5 @@
-"""The dashboard in real Chromium. Screenshots land in screenshots/."""
+"""The pages in real Chromium."""
 
-import contextlib
 import io
 import re
 
@@ -10,73 +9,19 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness import PATIENCE, chromium, chromium_path, serving, settle
+from benchmarks.harness import PATIENCE, settle
 from recovery_lab.experiments import Spec, run_sweep
-from tests.helpers import ROOT, needed
-
-
-@pytest.fixture(scope="module")
-def server():
-    needed(chromium_path(), "Chromium")
-    with serving() as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def browser(server):
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def tab(browser, server):
-    """One for all tests, since a new tab takes four times as long to load Streamlit. Each load is a new session."""
-    page = browser.new_page(base_url=server.url)
-    page.set_default_timeout(PATIENCE)
-    return page
-
-
-@pytest.fixture
-def page(tab, request):
-    """Fails the test on a script error, or on a request to anywhere but the server."""
-    tab.set_viewport_size({"width": 1280, "height": 720})
-    tab.emulate_media(color_scheme="light")
-    with heard(tab, "pageerror") as errors, heard(tab, "request") as requests:
-        yield tab
-    tab.screenshot(path=ROOT / "screenshots" / f"{re.sub(r'[^a-z0-9]+', '-', request.node.name)}.png")
-    assert not errors
-    assert not [sent.url for sent in requests if re.match(r"https?://(?!localhost)", sent.url)]
-
-
-@contextlib.contextmanager
-def heard(source, event):
-    events = []
-
-    def note(one):
-        events.append(one)
-
-    source.on(event, note)
-    yield events
-    source.remove_listener(event, note)
-
-
-def visit(page, address):
-    page.goto(address)
-    settle(page)
-
-
-def downloaded(page, button):
-    with page.expect_download() as download:
-        button.click()
-    return download.value.path().read_bytes()
+from theory import required_measurements
+from tests.browser.helpers import centre, downloaded, heard, visit
 
 
 def test_a_deep_link_on_a_fresh_server_runs_a_sweep(page):
     visit(page, "/phase_transition?auto=off&trials=20&solvers=aols,bp")
-    expect(page.get_by_text("No trial has finished yet")).to_be_visible()
+    expect(page.get_by_text("No trial has finished yet").first).to_be_visible()
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_text(re.compile("only at n = 1,438"))).to_be_visible()
     settle(page)
+    page.get_by_role("button", name="Take it away").click()
     table = pd.read_csv(io.BytesIO(downloaded(page, page.get_by_role("button", name="Table").first)))
     spec = Spec.from_toml(downloaded(page, page.get_by_role("button", name="Spec", exact=True).first).decode())
     assert table["successes"].tolist() == run_sweep(spec)["successes"].tolist()
@@ -94,12 +39,12 @@ def test_a_slider_redraws_and_its_value_travels(page):
     visit(page, "/")
     expect(page.get_by_role("cell", name="LASSO")).to_be_visible()
     page.get_by_role("slider", name="k, non-zeros").press("ArrowLeft")
-    expect(page.locator(".js-plotly-plot").first).to_contain_text("of 9 found")
+    expect(page.locator(".st-key-chart_coefficients")).to_contain_text("of 9 found")
     expect(page).to_have_url(re.compile("k=9"))
     settle(page)
     page.get_by_role("link", name="Phase transition").click()
     expect(page).to_have_url(re.compile(r"phase_transition\?k=9"))
-    expect(page.get_by_text(re.compile("m = 256, k = 9")).first).to_be_visible()
+    expect(page.get_by_text(f"only at n = {required_measurements(256, 9, 0.95):,}").first).to_be_visible()
     page.go_back()
     expect(page.get_by_text("9 non-zeros among 256").first).to_be_visible()
 
@@ -124,31 +69,12 @@ def test_quick_changes_to_several_sliders_all_count(page):
     expect(page.get_by_text("12 non-zeros among 256 entries, from 42 measurements")).to_be_visible()
 
 
-def click_point(page, chart, index):
-    """Plotly listens on a layer above its points, and takes a click only once it shows that point's label."""
-    plot = page.locator(f".st-key-chart_{chart}")
-    point = plot.locator(".cartesianlayer .point").nth(index)
-    for _ in range(20):
-        point.evaluate("point => point.scrollIntoView({block: 'center'})")
-        page.wait_for_timeout(300)
-        if box := point.bounding_box():
-            page.mouse.move(box["x"] - 5, box["y"])
-            page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
-        page.wait_for_timeout(300)
-        if plot.locator(".hovertext").count():
-            page.mouse.down()
-            page.mouse.up()
-            with contextlib.suppress(AssertionError):  # a chart that is being redrawn drops the click
-                return expect(page).to_have_url(re.compile("&trial="), timeout=8000)
-    raise AssertionError("The click opened nothing.")
-
-
 @pytest.mark.parametrize(
     ("opens", "verdict"), [("failing", "OMP does not recover x"), ("succeeding", "OMP recovers x")]
 )
 def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
     visit(page, f"/phase_transition?solvers=omp&n_values=20,50,90&trials=30&signal=decaying&snr_db=45.5&opens={opens}")
-    click_point(page, "phase-transition", 1)
+    page.mouse.click(*centre(page.locator(".st-key-chart_phase-transition .point").nth(1)))
     expect(page.get_by_text(re.compile(f"from 50 measurements.*: {verdict}")).first).to_be_visible()
     expect(page).to_have_url(re.compile("signal=decaying.*snr_db=45.5.*trial="))
     page.go_back()
@@ -158,7 +84,8 @@ def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
 
 def test_a_click_on_a_map_opens_its_cell(page):
     visit(page, "/phase_transition?view=map&solvers=gols&L=3&n_values=20,40&k_values=4,16&trials=10")
-    click_point(page, "map-of-gols-l-3", 1)
+    cells = page.locator(".st-key-chart_phase-map .hm image").bounding_box()
+    page.mouse.click(cells["x"] + 0.2 * cells["width"], cells["y"] + 0.2 * cells["height"])
     expect(
         page.get_by_text(re.compile(r"16 non-zeros .* from 20 measurements.*GOLS \(L = 3\) does not")).first
     ).to_be_visible()
@@ -169,7 +96,7 @@ def test_playing_needs_no_server(page):
     with heard(page, "websocket") as sockets:
         visit(page, "/?show=steps&step=5")  # solved by now, so no timer asks for progress
     with heard(sockets[0], "framesent") as sent:
-        page.locator(".updatemenu-button").first.click()
+        page.get_by_role("button", name="Play", exact=True).press("Enter")
         expect(page.locator(".js-plotly-plot")).to_contain_text("prunes 4 columns")
         assert not sent
         page.get_by_role("button", name="Draw again").click()
@@ -186,10 +113,11 @@ def test_taking_things_away(page, tmp_path):
     link = menu.locator("code").first.inner_text()
     assert all(part in link for part in ("n=40", "k=7", "seed=1", "solvers=ols,aols"))
     assert np.load(io.BytesIO(downloaded(page, menu.get_by_role("button", name="Problem (.npz)").first)))["k"] == 7
-    marks = pd.read_csv(io.BytesIO(downloaded(page, menu.get_by_role("button", name="CSV").first)))
+    marks = pd.read_csv(io.BytesIO(downloaded(page, menu.locator(".st-key-get_coefficients-csv button").first)))
     assert len(marks.query("solver == 'OMP' and kind in ('found', 'missed')")) == 7
-    (tmp_path / "chart.html").write_bytes(downloaded(page, menu.get_by_role("button", name="HTML").first))
+    (tmp_path / "chart.html").write_bytes(downloaded(page, menu.locator(".st-key-get_coefficients-html button").first))
     menu.get_by_text("PNG").click()
+    expect(menu).to_contain_text("image=png")
     settle(page)
     page.keyboard.press("Escape")
     assert downloaded(page, page.get_by_role("button", name="Download plot").first).startswith(b"\x89PNG")
@@ -241,11 +169,35 @@ def test_the_keyboard_reaches_the_controls_and_the_pages(page):
     expect(page.get_by_text("At k = 11, OLS does")).to_be_visible()
 
 
+# Chart text under 14 pixels, or with less than WCAG's contrast of 4.5 against the page.
+HARD_TO_READ = """() => {
+    const luminance = colour => colour.match(/[\\d.]+/g).slice(0, 3).map(byte => byte / 255)
+        .map(c => c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4)
+        .reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
+    const behind = luminance(getComputedStyle(document.querySelector('.stApp')).backgroundColor);
+    const texts = [...document.querySelectorAll('.lab-chart :is(text, tspan, .lab-labels button)')];
+    return texts.filter(text => {
+        const style = getComputedStyle(text);
+        const ratio = luminance(text.tagName == 'BUTTON' ? style.color : style.fill) / behind;
+        const isExponent = text.matches('[style*="font-size:70%"], [style*="font-size: 70%"]');
+        const isSmall = parseFloat(style.fontSize) < 14 && !isExponent;
+        return text.textContent.trim() && (isSmall || Math.max(ratio, 1 / ratio) < 4.5);
+    }).map(text => text.textContent);
+}"""
+LABELS_THAT_COLLIDE = """() => {
+    const labels = [...document.querySelectorAll('.lab-labels button')].filter(label => !label.style.visibility);
+    const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+    return labels.filter(a => labels.some(b => a != b && meet(a.getBoundingClientRect(), b.getBoundingClientRect())))
+        .map(label => label.textContent);
+}"""
+
+
 @pytest.mark.parametrize("look", ["dark projector", "light phone"])
 @pytest.mark.parametrize(
     "address",
     ["?show=result", "?show=steps", "?show=geometry", "?show=path", "lessons", "phase_transition?trials=20",
-     "phase_transition?view=map&m=32&trials=10", "bounds?trials=20", "cost", "paper?figure=2",
+     "phase_transition?axis=k&trials=10", "phase_transition?view=map&m=32&trials=10",
+     "bounds?trials=20", "cost", "paper?figure=2",
      "real_signals?source=photo", "real_signals", "your_data"],
 )  # fmt: skip
 def test_the_first_screen_shows_a_result(page, address, look):
@@ -258,3 +210,39 @@ def test_the_first_screen_shows_a_result(page, address, look):
     expect(main.get_by_test_id("stAlertContentError")).to_have_count(0)
     assert main.evaluate("element => element.scrollWidth <= element.clientWidth")
     assert not main.evaluate("e => [...e.querySelectorAll('.legend .scrollbar')].some(bar => bar.getBBox().height)")
+    assert page.evaluate(HARD_TO_READ) == []
+    assert page.evaluate(LABELS_THAT_COLLIDE) == []
+
+
+def test_the_playgrounds_first_screen_has_the_name_the_problem_and_every_verdict(page):
+    visit(page, "/")
+    expect(page.get_by_text("Recovery Lab", exact=True)).to_be_in_viewport()
+    expect(page.get_by_role("figure", name="The problem")).to_be_in_viewport(ratio=1)
+    verdicts = page.locator(".lab-chart text", has_text="of 10 found")
+    expect(verdicts).to_have_count(6)
+    for verdict in verdicts.all():
+        expect(verdict).to_be_in_viewport(ratio=0.99)
+
+
+def test_on_a_phone_the_five_sliders_and_the_chart_are_both_in_view(page):
+    page.set_viewport_size({"width": 390, "height": 844})
+    visit(page, "/?solvers=aols")
+    chart = page.locator(".st-key-chart_coefficients").bounding_box()
+    assert chart["y"] + chart["height"] <= page.get_by_test_id("stSidebar").bounding_box()["y"]
+    expect(page.get_by_role("slider")).to_have_count(5)
+    for slider in page.get_by_role("slider").all():
+        expect(slider).to_be_in_viewport(ratio=1)
+
+
+def test_a_link_for_a_slide_keeps_one_control_beside_the_chart(page):
+    visit(page, "/?solvers=aols,omp")
+    page.get_by_role("button", name="Take it away").click()
+    page.get_by_text("A link for a slide").click()
+    page.get_by_test_id("stPopoverBody").get_by_text("k, non-zeros").click()
+    link = page.get_by_test_id("stPopoverBody").locator("code", has_text="controls=k").inner_text()
+    visit(page, link)
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    expect(page.get_by_role("link", name="Bounds")).to_have_count(0)
+    assert centre(page.get_by_role("slider"))[0] < page.get_by_role("figure").first.bounding_box()["x"]
+    page.get_by_role("slider").press("ArrowLeft")
+    expect(page.locator(".st-key-chart_coefficients")).to_contain_text("of 9 found")
