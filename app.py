@@ -1,5 +1,6 @@
 """The Playground, and the entry point of `streamlit run app.py`."""
 
+from recovery_lab.experiments import precedence
 from recovery_lab.ui import frame
 from recovery_lab.ui.views import playground, scene, watching
 
@@ -9,9 +10,10 @@ VIEWS = {
     "path": watching.lasso_path,
 }
 
-with frame.page(frame.PLAYGROUND, "Recover x from y = Ax + ν"):
+with precedence.turn(), frame.page(frame.PLAYGROUND, "Recover x from y = Ax + ν"):
     view = scene.controls()
     if view == "result":
         frame.follow_drags(lambda: playground.results(scene.chosen()))
     else:
+        precedence.end_turn()
         VIEWS[view](scene.chosen())

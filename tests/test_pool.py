@@ -1,11 +1,12 @@
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import psutil
 import pytest
 
-from recovery_lab.experiments import Spec, run_sweep
+from recovery_lab.experiments import Spec, precedence, run_sweep
 from recovery_lab.experiments import pool as pools
 from recovery_lab.experiments.jobs import Task, Tasks
 from recovery_lab.experiments.processes import WorkerLost
@@ -96,3 +97,24 @@ def test_old_results_make_way(pool, monkeypatch):
     until(lambda: first.done(1))
     run(pool, (abs, 1))
     assert run(pool, (bytes, 3000)) is not first
+
+
+def test_quick_charts_go_in_order_and_before_drags_and_the_rest(monkeypatch):
+    monkeypatch.setattr(precedence, "LONGEST_WAIT", 400)
+    monkeypatch.setattr(precedence, "LONGEST_DRAG_WAIT", 400)
+    done = []
+
+    def draw(name, dragging=False):
+        with precedence.turn(dragging=dragging):
+            precedence.wait_for_urgent_charts()  # not for itself
+            done.append(name)
+
+    with ThreadPoolExecutor(4) as threads, precedence.turn():
+        threads.submit(lambda: (precedence.wait_for_urgent_charts(), done.append("rest")))
+        threads.submit(draw, "drag", dragging=True)
+        until(lambda: precedence._drags)
+        for waiting, name in enumerate(("second", "third"), 2):
+            threads.submit(draw, name)
+            until(lambda waiting=waiting: len(precedence._urgent) == waiting)
+        done.append("first")
+    assert (done[:3], sorted(done[3:])) == (["first", "second", "third"], ["drag", "rest"])

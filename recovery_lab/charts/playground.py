@@ -13,7 +13,7 @@ from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.metrics import Success
 from solvers.registry import SOLVERS
 
-PANEL = 82  # pixels for each solver
+PANEL, TALL_PANEL = 82, 120  # pixels for each solver, when there are many and when there are few
 MARGIN = {"l": 52, "r": 8, "t": 30, "b": 44}
 REACH, EDGE = 0.27, 0.33  # of a panel's height: the largest true coefficient, and the end of the scale
 RESIDUAL_FLOOR = 1e-6  # of ‖y‖: an exact fit is drawn here, so that 10⁻¹⁶ does not flatten the rest
@@ -58,7 +58,7 @@ def _title(outcome: Outcome, success: Success) -> str:
     return f"<b>{name}  {verdict}</b>  {outcome.hits} of {outcome.k} found"
 
 
-def coefficients(outcomes: Sequence[Outcome], success: Success) -> go.Figure:
+def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TALL_PANEL) -> go.Figure:
     """A panel for each solver: panel i is centred on the height −i.
 
     The scale depends on the true x alone, so it is the same in every chart of one problem.
@@ -83,7 +83,7 @@ def coefficients(outcomes: Sequence[Outcome], success: Success) -> go.Figure:
     }
     return theme.figure(
         [stems, *_marks(outcomes, scale), theme.words([span[0]] * len(levels), heights, titles)],
-        height=MARGIN["t"] + MARGIN["b"] + PANEL * len(outcomes),
+        height=MARGIN["t"] + MARGIN["b"] + panel * len(outcomes),
         xaxis=axis("index j", range=span, **FIXED),
         yaxis=axis("xⱼ", range=[levels[-1] - 0.4, 0.6], showgrid=False, fixedrange=True, **FIXED, **ticks),
         margin=MARGIN,

@@ -13,6 +13,7 @@ from collections.abc import Callable, Hashable
 from recovery_lab.experiments.batches import pin_blas
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.jobs import Job, Piece, Tasks, job_for
+from recovery_lab.experiments.precedence import wait_for_urgent_charts
 from recovery_lab.experiments.processes import Abandoned, Worker, WorkerLost, core_count
 from recovery_lab.experiments.warm import warm_cvxpy
 
@@ -122,6 +123,7 @@ class Pool:
             if worker:
                 job.finish(piece, worker.call(function, *arguments, wanted=lambda: job.demand() > 0))
             else:
+                wait_for_urgent_charts()
                 job.finish(piece, function(*arguments))
         except Abandoned:
             job.give_back(piece)

@@ -11,6 +11,7 @@ import streamlit as st
 from plotly.io.json import to_json_plotly
 
 from recovery_lab.charts.export import drawn_data, standalone_html
+from recovery_lab.experiments.precedence import wait_for_urgent_charts
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.ui import components, settings
 from recovery_lab.ui.address import address
@@ -50,6 +51,7 @@ def chart(
 ) -> None:
     """Draw a chart above its sentence. `data` replaces the drawn points in its CSV; `on_click` gets the `customdata`
     of a clicked point."""
+    wait_for_urgent_charts()
     shelf().charts[name] = figure, sentence, data
     state = components.chart(
         key=f"chart_{slug(name)}",

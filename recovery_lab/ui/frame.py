@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.errors import StreamlitPageNotFoundError
 
 from recovery_lab.errors import InputError
+from recovery_lab.experiments import precedence
 from recovery_lab.ui import components, exhibits, receipt, settings, slides, startup
 from recovery_lab.ui.address import address
 from recovery_lab.ui.controls import SETTINGS
@@ -82,7 +83,7 @@ def follow_drags(draw: Callable[[], None]) -> None:
     def follower() -> None:
         place = st.container()
         receipt.reserve()
-        with place, guarded():
+        with precedence.turn(dragging=address().hand == "moving"), place, guarded():
             draw()
         receipt.send()
 

@@ -5,6 +5,8 @@ import re
 import pandas as pd
 import streamlit as st
 
+from recovery_lab.experiments.precedence import wait_for_urgent_charts
+
 
 def literal(text: object) -> str:
     """Markdown that shows exactly this text."""
@@ -17,6 +19,7 @@ def literal(text: object) -> str:
 
 def table(rows: pd.DataFrame, alt: str) -> None:
     """A small static table of text."""
+    wait_for_urgent_charts()
     cells = [[literal(cell) for cell in row] for row in rows.to_numpy(object)]
     escaped = pd.DataFrame(cells, columns=[literal(name) for name in rows.columns], dtype=object)
     st.table(escaped, border="horizontal", hide_index=True, alt=alt)

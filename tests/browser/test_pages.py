@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 
 from benchmarks.harness import PATIENCE, settle
 from recovery_lab.experiments import Spec, run_sweep
-from theory import required_measurements
 from tests.browser.helpers import centre, downloaded, heard, visit
+from theory import required_measurements
 
 
 def test_a_deep_link_on_a_fresh_server_runs_a_sweep(page):

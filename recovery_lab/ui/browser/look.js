@@ -58,7 +58,7 @@ export function readable(colour, look) {
 }
 
 /**
- * A copy of a trace or an annotation in the theme's colours, with its coloured text readable.
+ * A copy of a trace or an annotation at the window's scale and in the theme's colours, with its coloured text readable.
  * @param {Record<string, any>} item
  * @param {Look} look
  */
@@ -67,7 +67,9 @@ function themed(item, look) {
   for (const name of ["font", "textfont"]) {
     if (item[name]?.color) copy[name] = { ...item[name], color: readable(item[name].color, look) };
   }
-  if (item.line?.color === "white") copy.line = { ...item.line, color: look.background };
+  if (item.line?.width) copy.line = { ...item.line, width: item.line.width * look.growth };
+  if (item.line?.color === "white") copy.line = { ...copy.line, color: look.background };
+  if (typeof item.marker?.size === "number") copy.marker = { ...item.marker, size: item.marker.size * look.growth };
   /** @param {string} text */
   const retint = (text) => text.replace(/(?<=<span style="color:)#\w{6}/g, (colour) => readable(colour, look));
   if (typeof item.text === "string") copy.text = retint(item.text);

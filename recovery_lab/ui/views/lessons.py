@@ -48,7 +48,7 @@ def _sweep(phase: Phase, takeaway: Takeaway) -> Link:
 
 
 def _sparsity() -> Link:
-    with st.grid(min_column_width=130):
+    with st.grid(min_column_width=175):
         case = Case(n=settings.lesson_n.control(), m=100, k=settings.lesson_k.control())
     outcomes = cached(lessons.shortest_solution, case), cached(lessons.by_ols, case)
     sentence = lessons.sparsity_takeaway(case, *outcomes)

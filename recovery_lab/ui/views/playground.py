@@ -8,6 +8,7 @@ import streamlit as st
 
 from recovery_lab.charts import playground as charts
 from recovery_lab.charts.problem import equation
+from recovery_lab.experiments import precedence
 from recovery_lab.experiments.cases import Outcome, marks_table, sketch_and_solve, solve_case
 from recovery_lab.experiments.jobs import Need, Task, Tasks, all_of, apart
 from recovery_lab.experiments.sketch import Sketch
@@ -49,6 +50,7 @@ def results(scene: Scene) -> None:
     slower = right.container()
     with right:
         _residuals(_outcomes(answers, quick), 162 if slow else 380)
+    precedence.end_turn()
 
     def draw_slower() -> None:
         if not run.postponed:
@@ -103,7 +105,9 @@ def _problem(sketch: Sketch) -> None:
 
 def _coefficients(title: str, answers: Answers, names: Sequence[str], scene: Scene) -> None:
     if outcomes := _outcomes(answers, names):
-        figure, sentence = charts.coefficients(outcomes, scene.success), _verdict(answers, names, scene)
+        precedence.wait_for_urgent_charts()
+        panel = charts.PANEL if len(scene.solvers) > 3 else charts.TALL_PANEL
+        figure, sentence = charts.coefficients(outcomes, scene.success, panel), _verdict(answers, names, scene)
         exhibits.chart(title, figure, sentence, say=False, data=lambda: marks_table(outcomes))
 
 
