@@ -1,8 +1,10 @@
 """The Playground, and the entry point of `streamlit run app.py`."""
 
-from recovery_lab.experiments import precedence
+from recovery_lab.scheduling import precedence
 from recovery_lab.ui import frame
-from recovery_lab.ui.views import playground, scene, watching
+from recovery_lab.ui.views.playground import controls as scene
+from recovery_lab.ui.views.playground import result as playground
+from recovery_lab.ui.views.playground import steps as watching
 
 VIEWS = {
     "steps": watching.iterations,

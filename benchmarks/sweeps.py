@@ -18,7 +18,8 @@ LOOP_TRIALS = 40
 
 CHILD = """
 import sys, time
-from recovery_lab.experiments import Spec, run_sweep
+from recovery_lab.experiments import Spec
+from recovery_lab.experiments import run_sweep
 run_sweep(Spec(n=8, m=8, k=(3, 4), solvers="aols", trials=1))
 spec, start = Spec.from_toml(sys.argv[1]), time.perf_counter()
 run_sweep(spec)

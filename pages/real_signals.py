@@ -1,7 +1,7 @@
 """Measure a real signal or picture at random, and rebuild it."""
 
 from recovery_lab.ui import frame
-from recovery_lab.ui.views import real
+from recovery_lab.ui.views import real_signals as real
 
 with frame.page(frame.REAL):
     real.results(*real.controls())

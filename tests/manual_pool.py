@@ -3,7 +3,7 @@
 import math
 import pickle
 
-from recovery_lab.experiments.pool import Pool
+from recovery_lab.scheduling.pool import Pool
 
 
 class InProcess:

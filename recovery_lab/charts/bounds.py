@@ -7,11 +7,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.curves import formula_name
+from recovery_lab.charts.phase_transition.curves import formula_name
 from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG
-from recovery_lab.experiments.answers import Answer, Question
-from recovery_lab.experiments.overlays import Point, points_of
-from recovery_lab.experiments.phase import AXES
+from recovery_lab.studies.bounds import Answer, Question
+from recovery_lab.studies.formulas import Point, points_of
+from recovery_lab.studies.phase_transition.view import AXES
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 from theory import Bound

@@ -4,8 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.experiments.costs import PRINTED_AOLS, title_of
-from recovery_lab.experiments.phase import AXES, by_series
+from recovery_lab.studies.cost import PRINTED_AOLS, title_of
+from recovery_lab.studies.phase_transition.view import AXES, by_series
 from solvers.registry import SOLVERS
 
 _OLS, _AOLS = SOLVERS["ols"], SOLVERS["aols"]

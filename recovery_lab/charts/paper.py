@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.theme import GREY, THEORY
-from recovery_lab.experiments.phase import AXES
+from recovery_lab.studies.phase_transition.view import AXES
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 

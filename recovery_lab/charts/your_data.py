@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.theme import DECORATION, GREY, plain
-from recovery_lab.experiments.fitting import Fit
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.studies.your_data.fitting import Fit
 
 MOST_POINTS = 3000
 MOST_BARS = 40

@@ -10,13 +10,13 @@ from tqdm import tqdm
 
 from recovery_lab.charts.export import standalone_html
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.jobs import Bundle
-from recovery_lab.experiments.pool import server_pool
 from recovery_lab.files.atomic import replacing, write_text
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.paper import FIGURES
 from recovery_lab.paper.report import Choices, Figure
 from recovery_lab.paper.sampling import SNR_READINGS
+from recovery_lab.scheduling.jobs import Bundle
+from recovery_lab.scheduling.pool import server_pool
 
 
 def _variants(arguments: Namespace) -> Iterator[tuple[str, Figure, Choices]]:

@@ -12,10 +12,10 @@ from tqdm import tqdm
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.headless import complete
-from recovery_lab.experiments.notes import engine_note
-from recovery_lab.experiments.processes import WorkerLost
 from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
 from recovery_lab.files.results import read_spec, write_results
+from recovery_lab.processes import WorkerLost
+from recovery_lab.studies.phase_transition.captions import engine_note
 
 SAVE_SECONDS = 2.0
 

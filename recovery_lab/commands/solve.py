@@ -6,10 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments import fitting
 from recovery_lab.files.datasets import from_arrays, from_table
 from recovery_lab.files.reading import Source, read_table
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.studies.your_data import fitting
 from recovery_lab.wording import counted, excerpt
 from solvers.registry import SOLVERS
 

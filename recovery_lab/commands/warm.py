@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from recovery_lab.experiments.warm import warm_everything
+from recovery_lab.scheduling.warm import warm_everything
 
 
 def main(arguments: Namespace) -> None:

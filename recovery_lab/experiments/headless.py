@@ -13,9 +13,9 @@ import pandas as pd
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.batches import Block, batches, pin_blas, run_batch
 from recovery_lab.experiments.design import Design
-from recovery_lab.experiments.processes import Worker, core_count
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.spec import Spec
+from recovery_lab.processes import Worker, core_count
 
 QUEUED_ON_DASK = 512
 

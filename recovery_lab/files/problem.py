@@ -5,7 +5,7 @@ import io
 import numpy as np
 import scipy.io
 
-from recovery_lab.experiments.cases import Case, Options
+from recovery_lab.studies.playground.outcomes import Case, Options
 from solvers.registry import SOLVERS
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.grids import parse_values
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.files.atomic import write_text
 from recovery_lab.files.text import decode
+from recovery_lab.studies.phase_transition.grids import parse_values
 
 VERSION = 1
 MOST_BYTES = 20 * 2**20

@@ -7,15 +7,17 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from recovery_lab.charts import cost, curves
-from recovery_lab.experiments import costs, findings
-from recovery_lab.experiments.cases import Case
+from recovery_lab.charts import cost
+from recovery_lab.charts.phase_transition import curves
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.jobs import Bundle, Need, all_of
-from recovery_lab.experiments.notes import engine_note
-from recovery_lab.experiments.phase import Phase, by_series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.paper.report import FULL, OPEN, Choices, Claim, Figure, Panel, Report, verdict
+from recovery_lab.scheduling.jobs import Bundle, Need, all_of
+from recovery_lab.studies import cost as costs
+from recovery_lab.studies.phase_transition import headlines
+from recovery_lab.studies.phase_transition.captions import engine_note
+from recovery_lab.studies.phase_transition.view import Phase, by_series
+from recovery_lab.studies.playground.outcomes import Case
 from recovery_lab.wording import duration, listing, percent
 
 N, M, KS, LS = 128, 256, tuple(range(2, 65, 2)), (2, 4, 6)
@@ -46,7 +48,7 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     for metric in ("err", "prr"):
         phase = Phase(spec, "k", Cell(N, M, 1), metric)
         panels.append(
-            Panel(metric.upper(), curves.phase_curves(phase, table, []), findings.curves_sentence(phase, table))
+            Panel(metric.upper(), curves.phase_curves(phase, table, []), headlines.curves_sentence(phase, table))
         )
     typical = {series.title: float(rows["seconds"].mean()) for series, rows in by_series(times)}
     order = sorted(typical, key=typical.__getitem__)

@@ -6,9 +6,9 @@ from functools import partial
 import pandas as pd
 
 from recovery_lab.charts import cost as charts
-from recovery_lab.experiments import costs
-from recovery_lab.experiments.jobs import Bundle, Need, Tasks, all_of
 from recovery_lab.paper.report import FULL, Choices, Claim, Figure, Panel, Report, verdict
+from recovery_lab.scheduling.jobs import Bundle, Need, Tasks, all_of
+from recovery_lab.studies import cost as costs
 from theory.cost import aols_operations, crossover, ols_operations
 
 SHAPES = ((64, 256), (128, 256), (1024, 2048), (2000, 2048))

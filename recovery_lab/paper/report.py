@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
-from recovery_lab.experiments.jobs import Bundle, Need
+from recovery_lab.scheduling.jobs import Bundle, Need
 from recovery_lab.wording import listing
 
 QUICK, FULL = 100, 1000  # trials

@@ -12,10 +12,10 @@ from collections.abc import Callable, Hashable
 
 from recovery_lab.experiments.batches import pin_blas
 from recovery_lab.experiments.design import Design
-from recovery_lab.experiments.jobs import Job, Piece, Tasks, job_for
-from recovery_lab.experiments.precedence import wait_for_urgent_charts
-from recovery_lab.experiments.processes import Abandoned, Worker, WorkerLost, core_count
-from recovery_lab.experiments.warm import warm_cvxpy
+from recovery_lab.processes import Abandoned, Worker, WorkerLost, core_count
+from recovery_lab.scheduling.jobs import Job, Piece, Tasks, job_for
+from recovery_lab.scheduling.precedence import wait_for_urgent_charts
+from recovery_lab.scheduling.warm import warm_cvxpy
 
 MOST_THREADS = 8
 MOST_PROCESSES = 4  # each takes about 300 MB with cvxpy loaded

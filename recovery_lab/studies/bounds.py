@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from recovery_lab.experiments.design import Cell, Design, series_for
-from recovery_lab.experiments.grids import FAR_ENTRIES, FAR_ROWS, geometric, rise_ends
-from recovery_lab.experiments.jobs import Tasks
 from recovery_lab.experiments.metrics import Success
-from recovery_lab.experiments.overlays import FORMULAS, MOST_PREDICTED_K, Model, Point, evaluations, points_of
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import Estimate, threshold, trials_for_interval
+from recovery_lab.scheduling.jobs import Tasks
+from recovery_lab.studies.formulas import FORMULAS, MOST_PREDICTED_K, Model, Point, evaluations, points_of
+from recovery_lab.studies.phase_transition.grids import FAR_ENTRIES, FAR_ROWS, geometric, rise_ends
 from recovery_lab.wording import percent
 from theory.corollaries import corollary_measurements
 from theory.donoho_tanner import donoho_tanner_measurements

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recovery_lab.experiments.cases import Case, Options, timed
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.jobs import Task, Tasks
-from recovery_lab.experiments.warm import warm_solver
+from recovery_lab.scheduling.jobs import Task, Tasks
+from recovery_lab.scheduling.warm import warm_solver
+from recovery_lab.studies.playground.outcomes import Case, Options, timed
 from solvers.printed import printed_aols, printed_ols
 from solvers.registry import SOLVERS
 from theory.cost import aols_operations, aols_operations_as_printed, crossover, ols_operations

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.jobs import Task
 from recovery_lab.experiments.thresholds import crossing
 from recovery_lab.problems import MATRICES
 from recovery_lab.problems.synthetic import draw_values, noise_share
+from recovery_lab.scheduling.jobs import Task
 from solvers.recovery import Floats
 from theory.bounds import averaged_bound, averaged_requirement
 from theory.prediction import derailing_chances, predicted_success

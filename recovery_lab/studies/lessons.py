@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recovery_lab.experiments import findings, grids
-from recovery_lab.experiments.cases import Case, Options, Outcome, judged, solve_case
 from recovery_lab.experiments.design import Cell, Series
-from recovery_lab.experiments.overlays import Model
-from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.spec import Spec
+from recovery_lab.studies.formulas import Model
+from recovery_lab.studies.phase_transition import grids, headlines
+from recovery_lab.studies.phase_transition.view import Phase
+from recovery_lab.studies.playground.outcomes import Case, Options, Outcome, judged, solve_case
 from recovery_lab.wording import counted
 from solvers import Recovery, StopReason
 from solvers.lasso import default_lam
@@ -65,13 +65,13 @@ def sparsity_takeaway(case: Case, ordinary: Outcome, sparse: Outcome) -> str:
 
 def _halfway(phase: Phase, table: pd.DataFrame, *series: Series) -> list[float] | None:
     """The k up to which each succeeds half the time; None until all are known."""
-    places = findings.crossings(phase, table, 0.5)
+    places = headlines.crossings(phase, table, 0.5)
     return [places[one] for one in series] if all(one in places for one in series) else None
 
 
-def coherence_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+def coherence_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
     if not (found := _halfway(phase, table, Series("ols"), Series("omp"))):
-        return findings.NOTHING_YET
+        return headlines.NOTHING_YET
     ols, omp = found
     text = f"OLS succeeds half the time up to k ≈ {ols:.0f}, and OMP up to k ≈ {omp:.0f}."
     if ols > 1.25 * omp:
@@ -79,10 +79,10 @@ def coherence_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theor
     return f"{text} When columns are nearly perpendicular, almost all of each is new, so the two rules nearly agree."
 
 
-def picks_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+def picks_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
     L = phase.spec.L[0]
     if not (found := _halfway(phase, table, Series("ols"), Series("gols", L))):
-        return findings.NOTHING_YET
+        return headlines.NOTHING_YET
     one, several = found
     text = f"One pick at a time succeeds half the time up to k ≈ {one:.0f}, and {L} at a time up to k ≈ {several:.0f}."
     if L == 1:
@@ -92,9 +92,9 @@ def picks_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -
     return f"{text} With at most {N // L} steps, it has too few chances to learn from the residual."
 
 
-def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
+def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
     if not (found := _halfway(phase, table, Series("bp"), Series("gols", 2), Series("ols"))):
-        return findings.NOTHING_YET
+        return headlines.NOTHING_YET
     l1, gols, ols = found
     text = f"ℓ1 succeeds half the time up to k ≈ {l1:.0f}, GOLS up to {gols:.0f} and OLS up to {ols:.0f}."
     if l1 > gols:
@@ -104,12 +104,12 @@ def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) ->
     return f"{text} Unequal sizes let a greedy solver peel off the large ones first. ℓ1 gains nothing from them."
 
 
-def guarantee_takeaway(phase: Phase, table: pd.DataFrame, theory: findings.Theory) -> str:
-    if not (gap := findings.gap(phase, table, theory)):
-        return findings.NOTHING_YET
+def guarantee_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
+    if not (gap := headlines.gap(phase, table, theory)):
+        return headlines.NOTHING_YET
     return (
-        f"{findings.gap_sentence(phase, *gap)} A guarantee must cover the worst x, and gives ground at each step of its"
-        " proof. It tells you how n grows, not what n to use."
+        f"{headlines.gap_sentence(phase, *gap)} A guarantee must cover the worst x, and gives ground at each step of"
+        " its proof. It tells you how n grows, not what n to use."
     )
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recovery_lab.experiments.cases import Options
-from recovery_lab.experiments.jobs import Task
 from recovery_lab.problems.real import Recording, basis
 from recovery_lab.problems.synthetic import noise_share
+from recovery_lab.scheduling.jobs import Task
+from recovery_lab.studies.playground.outcomes import Options
 from solvers.batch import FELL_BACK, Batch
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS

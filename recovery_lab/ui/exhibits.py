@@ -11,8 +11,8 @@ import streamlit as st
 from plotly.io.json import to_json_plotly
 
 from recovery_lab.charts.export import drawn_data, standalone_html
-from recovery_lab.experiments.precedence import wait_for_urgent_charts
 from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.scheduling.precedence import wait_for_urgent_charts
 from recovery_lab.ui import components, settings
 from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.errors import StreamlitPageNotFoundError
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments import precedence
+from recovery_lab.scheduling import precedence
 from recovery_lab.ui import components, exhibits, receipt, settings, slides, startup
 from recovery_lab.ui.address import address
 from recovery_lab.ui.controls import SETTINGS

@@ -11,8 +11,8 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.jobs import Bundle, Need, SweepJob, Tasks, job_for
-from recovery_lab.experiments.pool import server_pool
+from recovery_lab.scheduling.jobs import Bundle, Need, SweepJob, Tasks, job_for
+from recovery_lab.scheduling.pool import server_pool
 from recovery_lab.ui import components, frame, receipt
 from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal

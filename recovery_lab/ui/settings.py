@@ -1,12 +1,12 @@
 """Every setting that can appear in an address. Links depend on their names and values."""
 
 from recovery_lab.experiments.metrics import CRITERIA, Success
-from recovery_lab.experiments.overlays import FORMULAS
 from recovery_lab.paper.report import FULL, QUICK
 from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.problems import MATRICES, SIGNALS
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import BASES
+from recovery_lab.studies.formulas import FORMULAS
 from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
 from recovery_lab.wording import short

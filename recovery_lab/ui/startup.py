@@ -3,8 +3,8 @@
 import gc
 import threading
 
-from recovery_lab.experiments.pool import server_pool
-from recovery_lab.experiments.warm import warm_everything, warm_greedy
+from recovery_lab.scheduling.pool import server_pool
+from recovery_lab.scheduling.warm import warm_everything, warm_greedy
 
 ready = threading.Event()
 _lock = threading.Lock()

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.experiments.precedence import wait_for_urgent_charts
+from recovery_lab.scheduling.precedence import wait_for_urgent_charts
 
 
 def literal(text: object) -> str:

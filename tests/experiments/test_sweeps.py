@@ -9,14 +9,14 @@ from scipy import stats
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments import Spec, run_sweep
-from recovery_lab.experiments.cases import Case, Options, solve_case
-from recovery_lab.experiments.grids import parse_values
 from recovery_lab.experiments.headless import complete
 from recovery_lab.experiments.metrics import estimated_support, wilson
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import crossing, threshold
 from recovery_lab.files.results import read_results, read_spec
 from recovery_lab.problems import MATRICES, SIGNALS, make_problem
+from recovery_lab.studies.phase_transition.grids import parse_values
+from recovery_lab.studies.playground.outcomes import Case, Options, solve_case
 from solvers import batch, gols
 from solvers.registry import SOLVERS, Hints
 from tests.helpers import reference_rows

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from recovery_lab.cli import main
-from recovery_lab.experiments.projections import projected_energies, share_outside
 from recovery_lab.paper import FIGURES, comparisons, sampling
 from recovery_lab.paper.report import NO, PARTLY, YES, Choices
+from recovery_lab.studies.paper import projected_energies, share_outside
 from tests.helpers import (
     finished,
     open_page,

@@ -10,12 +10,12 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.cases import Options
-from recovery_lab.experiments.rebuilding import Sensing, rebuild
 from recovery_lab.files.reading import Source
 from recovery_lab.files.signals import png, read_recording
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import Recording, basis, shipped
+from recovery_lab.studies.playground.outcomes import Options
+from recovery_lab.studies.real_signals import Sensing, rebuild
 from tests.helpers import finished, open_page, said, slide, table_of, trace_names, words
 
 RNG = np.random.default_rng(0)

@@ -6,10 +6,11 @@ import pandas as pd
 import psutil
 import pytest
 
-from recovery_lab.experiments import Spec, precedence, run_sweep
-from recovery_lab.experiments import pool as pools
-from recovery_lab.experiments.jobs import Task, Tasks
-from recovery_lab.experiments.processes import WorkerLost
+from recovery_lab.experiments import Spec, run_sweep
+from recovery_lab.processes import WorkerLost
+from recovery_lab.scheduling import pool as pools
+from recovery_lab.scheduling import precedence
+from recovery_lab.scheduling.jobs import Task, Tasks
 
 SPEC = Spec(n=(20, 30), m=50, k=(3, 9), trials=30)
 

@@ -12,8 +12,8 @@ from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.theme import THEORY, Trace
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
-from recovery_lab.experiments.phase import AXES, METRICS, NMSE_FLOOR, Phase, by_series
+from recovery_lab.studies.formulas import FORMULAS, Point, points_of
+from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR, Phase, by_series
 from solvers.registry import SOLVERS
 
 MARGIN = {"l": 72, "r": 16, "t": 24, "b": 54}  # fits the labels: plotly widens a margin by drawing all again

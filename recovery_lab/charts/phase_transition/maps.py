@@ -9,12 +9,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.curves import MARGIN, formula_name
 from recovery_lab.charts.lines import shared_lines
+from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name
 from recovery_lab.charts.theme import DECORATION, GREY, Trace
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
-from recovery_lab.experiments.phase import AXES, Phase, by_series
+from recovery_lab.studies.formulas import FORMULAS, Point, points_of
+from recovery_lab.studies.phase_transition.view import AXES, Phase, by_series
 from recovery_lab.wording import short
 from solvers.registry import SOLVERS
 from theory.donoho_tanner import donoho_tanner

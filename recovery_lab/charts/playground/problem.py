@@ -10,7 +10,7 @@ from PIL import Image
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.theme import DECORATION, GREY, THEORY, Trace
-from recovery_lab.experiments.sketch import Sketch
+from recovery_lab.studies.playground.sketch import Sketch
 from solvers.recovery import Floats
 
 SHADES = 16  # of each of the two colours

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.theme import GREY, WRONG, Trace, axis, tinted
-from recovery_lab.experiments.cases import Outcome
 from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.metrics import Success
+from recovery_lab.studies.playground.outcomes import Outcome
 from solvers.registry import SOLVERS
 
 PANEL, TALL_PANEL = 82, 120  # pixels for each solver, when there are many and when there are few

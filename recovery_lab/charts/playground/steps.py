@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from recovery_lab.charts import theme
 from recovery_lab.charts.theme import GREY, WRONG, Trace, tinted
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.watching import Story
+from recovery_lab.studies.playground.steps import Story
 from solvers.registry import SOLVERS
 
 SHELF = -0.1  # the height at which chosen columns wait, below the scores

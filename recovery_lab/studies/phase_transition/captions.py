@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.findings import Theory, curves_sentence, map_sentence
-from recovery_lab.experiments.overlays import FORMULAS, points_of
-from recovery_lab.experiments.phase import LEVELS, Phase
+from recovery_lab.studies.formulas import FORMULAS, points_of
+from recovery_lab.studies.phase_transition.headlines import Theory, curves_sentence, map_sentence
+from recovery_lab.studies.phase_transition.view import LEVELS, Phase
 from recovery_lab.wording import counted, percent
 from solvers.convex.solve import ENGINES
 from solvers.registry import SOLVERS

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recovery_lab.experiments import grids
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.overlays import FORMULAS, Model
-from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.problems import SIGNALS
+from recovery_lab.studies.formulas import FORMULAS, Model
+from recovery_lab.studies.phase_transition import grids
+from recovery_lab.studies.phase_transition.view import Phase
 
 FLAT = 0.25  # a theorem that changes by less than this across a chart has little to say
 TRIALS = 50  # n is large here, so trials are slow, and OLS rarely fails

@@ -8,7 +8,7 @@ import numpy as np
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.overlays import FORMULAS, Model
+from recovery_lab.studies.formulas import FORMULAS, Model
 from recovery_lab.wording import excerpt
 from theory import required_measurements
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.overlays import FORMULAS, Point, points_of
-from recovery_lab.experiments.phase import CONTOUR_LEVELS, LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import Estimate, crossing, threshold, trials_for_interval
+from recovery_lab.studies.formulas import FORMULAS, Point, points_of
+from recovery_lab.studies.phase_transition.view import CONTOUR_LEVELS, LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
 from recovery_lab.wording import listing, percent
 
 SYMBOLS = {"snr_db": "SNR"}

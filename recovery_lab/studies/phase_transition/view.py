@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Cell, Series
-from recovery_lab.experiments.grids import geometric, theorem_ends, theorem_levels_off
-from recovery_lab.experiments.jobs import Task, Tasks
-from recovery_lab.experiments.overlays import FORMULAS, MOST_PREDICTED_K, MOST_SIGNALS, Model, evaluations
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.experiments.thresholds import crossing
+from recovery_lab.scheduling.jobs import Task, Tasks
+from recovery_lab.studies.formulas import FORMULAS, MOST_PREDICTED_K, MOST_SIGNALS, Model, evaluations
+from recovery_lab.studies.phase_transition.grids import geometric, theorem_ends, theorem_levels_off
 
 AXES = {"n": "measurements n", "k": "non-zeros k", "snr_db": "SNR (dB)", "L": "picks per iteration L", "m": "length m"}
 METRICS = {"err": "exact recovery rate", "prr": "partial recovery rate", "nmse": "normalised squared error"}

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.metrics import Success, estimated_support, score
-from recovery_lab.experiments.sketch import Sketch
-from recovery_lab.experiments.warm import warm_solver
 from recovery_lab.problems import Problem, make_problem
+from recovery_lab.scheduling.warm import warm_solver
+from recovery_lab.studies.playground.sketch import Sketch
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
 from solvers.registry import SOLVERS, Hints
 

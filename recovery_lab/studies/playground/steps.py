@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recovery_lab.experiments.cases import Case, Options
+from recovery_lab.studies.playground.outcomes import Case, Options
 from recovery_lab.wording import counted
 from solvers import Recovery, ols, omp
 from solvers.convex.solve import lasso_path

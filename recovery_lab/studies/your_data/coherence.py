@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from recovery_lab.experiments.fitting import centre_columns
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.studies.your_data.fitting import centre_columns
 from recovery_lab.wording import excerpt
 from solvers.checks import unit_columns
 

@@ -5,13 +5,13 @@ import streamlit as st
 
 from recovery_lab.charts import cost as charts
 from recovery_lab.errors import InputError
-from recovery_lab.experiments import costs
-from recovery_lab.experiments.cases import Case
 from recovery_lab.experiments.design import series_for
-from recovery_lab.experiments.grids import even
-from recovery_lab.experiments.jobs import all_of
-from recovery_lab.experiments.phase import by_series
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.scheduling.jobs import all_of
+from recovery_lab.studies import cost as costs
+from recovery_lab.studies.phase_transition.grids import even
+from recovery_lab.studies.phase_transition.view import by_series
+from recovery_lab.studies.playground.outcomes import Case
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
 from recovery_lab.wording import duration
 

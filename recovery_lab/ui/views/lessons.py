@@ -6,18 +6,20 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.charts import curves, playground
 from recovery_lab.charts import lessons as charts
-from recovery_lab.experiments import findings, lessons
-from recovery_lab.experiments.cases import Case, marks_table
-from recovery_lab.experiments.jobs import Need, all_of
+from recovery_lab.charts.phase_transition import curves
+from recovery_lab.charts.playground import result as playground
 from recovery_lab.experiments.metrics import Success
-from recovery_lab.experiments.phase import Phase
+from recovery_lab.scheduling.jobs import Need, all_of
+from recovery_lab.studies import lessons
+from recovery_lab.studies.phase_transition import headlines
+from recovery_lab.studies.phase_transition.view import Phase
+from recovery_lab.studies.playground.outcomes import Case, marks_table
 from recovery_lab.ui import exhibits, frame, live, settings, text
 from recovery_lab.ui.cache import cached
 
 Link = tuple[frame.Page, Mapping[str, object]]
-Takeaway = Callable[[Phase, pd.DataFrame, findings.Theory], str]
+Takeaway = Callable[[Phase, pd.DataFrame, headlines.Theory], str]
 
 PRIMER = (
     "We see only **n measurements** y = Ax of **m unknowns** x, of which just **k are not zero**. **OLS** here is"
@@ -36,7 +38,7 @@ def _sweep(phase: Phase, takeaway: Takeaway) -> Link:
 
     def draw() -> None:
         table, theory = spec.tabulate(run.records()), run.results()
-        sentence, gap = takeaway(phase, table, theory), findings.gap(phase, table, theory)
+        sentence, gap = takeaway(phase, table, theory), headlines.gap(phase, table, theory)
         figure = curves.phase_curves(phase, table, theory, gap[1:] if gap else None, height=320)
         exhibits.chart("Lesson", figure, sentence, say=False)
         _conclude(sentence)

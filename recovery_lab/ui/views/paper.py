@@ -5,9 +5,9 @@ import streamlit as st
 
 from recovery_lab.charts import paper as charts
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.projections import projected_energies, share_outside
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.paper.report import FULL, QUICK, Choices, Figure
+from recovery_lab.studies.paper import projected_energies, share_outside
 from recovery_lab.ui import exhibits, frame, live, settings, sidebar, text
 from recovery_lab.ui.cache import cached
 from recovery_lab.wording import percent

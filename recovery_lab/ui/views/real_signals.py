@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.charts import real as charts
+from recovery_lab.charts import real_signals as charts
 from recovery_lab.charts.export import standalone_html
-from recovery_lab.charts.real import Rebuilt
+from recovery_lab.charts.real_signals import Rebuilt
 from recovery_lab.charts.theme import THEORY
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.cases import Options
 from recovery_lab.experiments.design import holds_gil
-from recovery_lab.experiments.jobs import Tasks, all_of
-from recovery_lab.experiments.rebuilding import Sensing
 from recovery_lab.files.signals import png, read_recording
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.problems.real import shipped
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.scheduling.jobs import Tasks, all_of
+from recovery_lab.studies.playground.outcomes import Options
+from recovery_lab.studies.real_signals import Sensing
 from recovery_lab.ui import exhibits, frame, live, settings, sidebar, text, uploads
 from recovery_lab.wording import counted, listing
 from solvers.registry import SOLVERS

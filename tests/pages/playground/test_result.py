@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from recovery_lab.charts.problem import SHADES
+from recovery_lab.charts.playground.problem import SHADES
 from recovery_lab.problems import MATRICES, SIGNALS, make_problem
 from tests.helpers import charts, checked, components, finished, open_page, press, said, slide, sliders, table_of, words
 

@@ -12,11 +12,11 @@ from sklearn.linear_model import lasso_path
 
 from recovery_lab import cli
 from recovery_lab.commands import serve
-from recovery_lab.experiments import watching
-from recovery_lab.experiments.cases import Case, Options, solve_case
 from recovery_lab.files.datasets import from_arrays
 from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.files.reading import Source
+from recovery_lab.studies.playground import steps as watching
+from recovery_lab.studies.playground.outcomes import Case, Options, solve_case
 from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.views.lessons import LESSONS
 from solvers import aols

@@ -7,11 +7,11 @@ from sklearn.datasets import load_diabetes
 from sklearn.linear_model import LinearRegression, lars_path
 
 from recovery_lab.cli import main
-from recovery_lab.experiments import fitting
-from recovery_lab.experiments.coherence import coherence, coherence_sentence
-from recovery_lab.experiments.fitting import Method
 from recovery_lab.problems import make_problem
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.studies.your_data import fitting
+from recovery_lab.studies.your_data.coherence import coherence, coherence_sentence
+from recovery_lab.studies.your_data.fitting import Method
 from solvers.registry import SOLVERS
 
 DIABETES = load_diabetes(as_frame=True, scaled=False)

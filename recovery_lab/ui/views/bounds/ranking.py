@@ -7,15 +7,15 @@ import streamlit as st
 
 from recovery_lab.charts import bounds as charts
 from recovery_lab.errors import InputError
-from recovery_lab.experiments import answers
-from recovery_lab.experiments.answers import Answer, Question
 from recovery_lab.experiments.design import Cell, Design
-from recovery_lab.experiments.findings import spelled
-from recovery_lab.experiments.jobs import Need, all_of
 from recovery_lab.experiments.metrics import Success
-from recovery_lab.experiments.notes import engine_note
-from recovery_lab.experiments.overlays import Model
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.scheduling.jobs import Need, all_of
+from recovery_lab.studies import bounds as answers
+from recovery_lab.studies.bounds import Answer, Question
+from recovery_lab.studies.formulas import Model
+from recovery_lab.studies.phase_transition.captions import engine_note
+from recovery_lab.studies.phase_transition.headlines import spelled
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
 
 

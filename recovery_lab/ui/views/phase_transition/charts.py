@@ -5,13 +5,13 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.charts.curves import phase_curves, transition_curves
-from recovery_lab.charts.maps import phase_map
-from recovery_lab.experiments import findings
-from recovery_lab.experiments.companion import Companion
+from recovery_lab.charts.phase_transition.curves import phase_curves, transition_curves
+from recovery_lab.charts.phase_transition.maps import phase_map
 from recovery_lab.experiments.design import Series, series_for
-from recovery_lab.experiments.findings import Theory
-from recovery_lab.experiments.phase import Phase, contours
+from recovery_lab.studies.phase_transition import headlines
+from recovery_lab.studies.phase_transition.companion import Companion
+from recovery_lab.studies.phase_transition.headlines import Theory
+from recovery_lab.studies.phase_transition.view import Phase, contours
 from recovery_lab.ui import exhibits, settings, text
 from recovery_lab.wording import percent
 
@@ -21,10 +21,10 @@ Click = Callable[[int], None]
 def curves(phase: Phase, table: pd.DataFrame, theory: Theory | None, on_click: Click) -> str:
     """With no `theory`, the measured transition alone."""
     if theory is None:
-        sentence, figure = findings.curves_sentence(phase, table), transition_curves(phase, table)
+        sentence, figure = headlines.curves_sentence(phase, table), transition_curves(phase, table)
     else:
-        gap = findings.gap(phase, table, theory)
-        sentence = findings.whole_sentence(phase, table, theory)
+        gap = headlines.gap(phase, table, theory)
+        sentence = headlines.whole_sentence(phase, table, theory)
         figure = phase_curves(phase, table, theory, gap[1:] if gap else None)
     exhibits.chart("Phase transition", figure, sentence, say=False, on_click=on_click)
     return sentence
@@ -32,7 +32,7 @@ def curves(phase: Phase, table: pd.DataFrame, theory: Theory | None, on_click: C
 
 def beside(companion: Companion, table: pd.DataFrame, theory: Theory) -> None:
     figure = phase_curves(companion.phase, table, theory, height=380)
-    sentence = findings.companion_sentence(companion.phase, companion.changes, theory)
+    sentence = headlines.companion_sentence(companion.phase, companion.changes, theory)
     exhibits.chart("Where the theorem speaks", figure, sentence)
 
 
@@ -46,11 +46,11 @@ def heat_map(
     phase: Phase, series: Series, table: pd.DataFrame, theory: Theory | None, on_click: Click, settled: bool
 ) -> str:
     lines = contours(table)
-    sentence = findings.map_gap_sentence(phase, lines, theory or []) or findings.map_sentence(table)
+    sentence = headlines.map_gap_sentence(phase, lines, theory or []) or headlines.map_sentence(table)
     figure = phase_map(phase, series, table, lines, theory)
     exhibits.chart("Phase map", figure, sentence, say=False, on_click=on_click)
     if settled and table["trials"].any():
-        missing, better = findings.missing_contours(phase, lines, with_theorem=theory is not None)
+        missing, better = headlines.missing_contours(phase, lines, with_theorem=theory is not None)
         with st.container(horizontal=True, vertical_alignment="center"):
             if missing:
                 st.markdown(text.literal(missing))

@@ -7,13 +7,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments import grids
 from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.overlays import Model
-from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.studies.formulas import Model
+from recovery_lab.studies.phase_transition import grids
+from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import frame, limits, settings, sidebar, slides
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached

@@ -7,16 +7,17 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.experiments import findings
-from recovery_lab.experiments.companion import Companion, companion_of
-from recovery_lab.experiments.jobs import Need, all_of
-from recovery_lab.experiments.notes import reading_notes
-from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.scheduling.jobs import Need, all_of
+from recovery_lab.studies.phase_transition import headlines
+from recovery_lab.studies.phase_transition.captions import reading_notes
+from recovery_lab.studies.phase_transition.companion import Companion, companion_of
+from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import exhibits, limits, live, settings, text
 from recovery_lab.ui.cache import cached
-from recovery_lab.ui.views import phase_charts, trials
+from recovery_lab.ui.views.phase_transition import charts as phase_charts
+from recovery_lab.ui.views.phase_transition import trials
 from recovery_lab.wording import counted
 
 Results = Callable[[], tuple[pd.DataFrame, Records | None]]
@@ -99,8 +100,10 @@ def _show(
         text.how_to_read(reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
         if settled and phase.axis not in (None, "L") and table["trials"].any():
             with st.expander("Where each curve crosses 50 % and 95 %"):
-                text.table(findings.threshold_table(phase, table, records), alt="Fitted thresholds")
-                st.caption(findings.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals.")
+                text.table(headlines.threshold_table(phase, table, records), alt="Fitted thresholds")
+                st.caption(
+                    headlines.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals."
+                )
         trials.chooser(phase, records, table)
 
     live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True)

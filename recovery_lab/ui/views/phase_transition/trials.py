@@ -7,9 +7,9 @@ import streamlit as st
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell, Series
-from recovery_lab.experiments.phase import Phase
 from recovery_lab.experiments.records import Records, search_trial
 from recovery_lab.files.results import SHARED
+from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import frame, limits, settings
 from recovery_lab.ui.address import address
 

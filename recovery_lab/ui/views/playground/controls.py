@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.cases import Case, Options
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.studies.playground.outcomes import Case, Options
 from recovery_lab.ui import exhibits, frame, limits, settings, sidebar
 from recovery_lab.ui.cache import cached
 

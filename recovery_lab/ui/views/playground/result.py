@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.charts import playground as charts
-from recovery_lab.charts.problem import equation
-from recovery_lab.experiments import precedence
-from recovery_lab.experiments.cases import Outcome, marks_table, sketch_and_solve, solve_case
-from recovery_lab.experiments.jobs import Need, Task, Tasks, all_of, apart
-from recovery_lab.experiments.sketch import Sketch
+from recovery_lab.charts.playground import result as charts
+from recovery_lab.charts.playground.problem import equation
 from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.scheduling import precedence
+from recovery_lab.scheduling.jobs import Need, Task, Tasks, all_of, apart
+from recovery_lab.studies.playground.outcomes import Outcome, marks_table, sketch_and_solve, solve_case
+from recovery_lab.studies.playground.sketch import Sketch
 from recovery_lab.ui import exhibits, live, sidebar, text
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
-from recovery_lab.ui.views.scene import LIVE, Scene
+from recovery_lab.ui.views.playground.controls import LIVE, Scene
 from recovery_lab.wording import counted, duration, listing, percent
 from solvers.recovery import SolverFailure
 from solvers.registry import SOLVERS

@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from recovery_lab.charts import geometry, lasso
-from recovery_lab.charts import watching as charts
+from recovery_lab.charts.playground import geometry
+from recovery_lab.charts.playground import lasso_path as lasso
+from recovery_lab.charts.playground import steps as charts
 from recovery_lab.errors import InputError
-from recovery_lab.experiments import watching
-from recovery_lab.experiments.jobs import Task, apart
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.scheduling.jobs import Task, apart
+from recovery_lab.studies.playground import steps as watching
 from recovery_lab.ui import exhibits, live, settings, text
-from recovery_lab.ui.views.scene import LIVE, Scene
+from recovery_lab.ui.views.playground.controls import LIVE, Scene
 from solvers.registry import SOLVERS
 
 MOST_SCORES = 150_000  # frames × columns that go to the browser for each solver

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.charts import data as charts
-from recovery_lab.experiments import fitting
-from recovery_lab.experiments.coherence import coherence_sentence, compared_columns
-from recovery_lab.experiments.fitting import Fit, Method
-from recovery_lab.experiments.jobs import Task, apart
+from recovery_lab.charts import your_data as charts
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.scheduling.jobs import Task, apart
+from recovery_lab.studies.your_data import fitting
+from recovery_lab.studies.your_data.coherence import coherence_sentence, compared_columns
+from recovery_lab.studies.your_data.fitting import Fit, Method
 from recovery_lab.ui import exhibits, live, settings, sidebar, text
 from recovery_lab.wording import counted, excerpt, some
 from solvers.registry import SOLVERS

@@ -1,0 +1,1 @@
+"""The server's long work: the pool, its jobs, whose turn it is, and the warm-up."""

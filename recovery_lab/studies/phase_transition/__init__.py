@@ -1,0 +1,1 @@
+"""What the Phase transition page computes and says."""

@@ -1,0 +1,1 @@
+"""What the Your data page computes and says."""

@@ -1,0 +1,1 @@
+"""The Bounds page's controls and layout."""

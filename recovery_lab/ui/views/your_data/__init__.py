@@ -1,0 +1,1 @@
+"""The Your data page's controls and layout."""
