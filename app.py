@@ -2,20 +2,14 @@
 
 from recovery_lab.scheduling import precedence
 from recovery_lab.ui import frame
-from recovery_lab.ui.views.playground import controls as scene
-from recovery_lab.ui.views.playground import result as playground
-from recovery_lab.ui.views.playground import steps as watching
+from recovery_lab.ui.views.playground import controls, geometry, lasso_path, result, steps
 
-VIEWS = {
-    "steps": watching.iterations,
-    "geometry": watching.three_dimensions,
-    "path": watching.lasso_path,
-}
+OTHER_VIEWS = {"steps": steps.show, "geometry": geometry.show, "path": lasso_path.show}
 
 with precedence.turn(), frame.page(frame.PLAYGROUND, "Recover x from y = Ax + ν"):
-    view = scene.controls()
+    view = controls.show()
     if view == "result":
-        frame.follow_drags(lambda: playground.results(scene.chosen()))
+        frame.follow_drags(lambda: result.show(controls.chosen()))
     else:
         precedence.end_turn()
-        VIEWS[view](scene.chosen())
+        OTHER_VIEWS[view](controls.chosen())

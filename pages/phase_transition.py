@@ -1,12 +1,11 @@
 """Measured phase transitions, with the paper's bounds on them."""
 
 from recovery_lab.ui import frame
-from recovery_lab.ui.views.phase_transition import controls as phase_controls
-from recovery_lab.ui.views.phase_transition import results as phase
+from recovery_lab.ui.views.phase_transition import controls, results
 
 with frame.page(frame.PHASE):
-    chosen, opened_table = phase_controls.controls()
+    chosen, opened_table = controls.show()
     if opened_table is None:
-        phase.run_and_show(chosen)
+        results.run_and_show(chosen)
     else:
-        phase.show_finished(chosen, opened_table)
+        results.show_finished(chosen, opened_table)

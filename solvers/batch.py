@@ -11,7 +11,7 @@ from solvers.convex.solve import ConvexSystem
 from solvers.greedy import pursue
 from solvers.kernels.gram import products, select_each
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
-from solvers.registry import Hints, Solver
+from solvers.registry import Solver, SolverArguments
 
 DIRECT, FELL_BACK, FAILED = 0, 1, 2
 IN_CACHE = 2**16  # entries of A
@@ -44,7 +44,7 @@ class Batch:
         self, A: Floats, Y: Floats, ks: Indices, noise_norms: Floats, engine: str, lam: float | None = None
     ) -> None:
         self._A, self._Y, self._ks, self._noise_norms = A, Y, ks, noise_norms
-        self._hints = Hints(k=1, lam=lam, engine=engine)
+        self._shared_arguments = SolverArguments(k=1, lam=lam, engine=engine)
 
     def solve(self, requests: Sequence[tuple[Solver, int]]) -> list[Answers]:
         """The answers of each (solver, L)."""
@@ -64,8 +64,8 @@ class Batch:
                 answers[key] = self._greedy(solver, L, shared)
         return [answers[key] for key in keys]
 
-    def _hints_for(self, i: int, L: int = 1) -> Hints:
-        return replace(self._hints, k=int(self._ks[i]), L=L, noise_norm=float(self._noise_norms[i]))
+    def _arguments_for(self, i: int, L: int = 1) -> SolverArguments:
+        return replace(self._shared_arguments, k=int(self._ks[i]), L=L, noise_norm=float(self._noise_norms[i]))
 
     def _blank(self) -> Answers:
         return Answers(np.zeros((len(self._Y), self._A.shape[1])), np.zeros(len(self._Y), np.uint8))
@@ -74,14 +74,14 @@ class Batch:
         answers = self._blank()
         if not solver.score:
             for i, y in enumerate(self._Y):
-                answers.X[i] = solver.solve(self._A, y, self._hints_for(i, L)).x
+                answers.X[i] = solver.solve(self._A, y, self._arguments_for(i, L)).x
             return answers
 
         project, tols = solver.score == "ols", np.zeros(len(self._Y))
         if "L" not in solver.options:
             L = 1
         elif self._noise_norms.any():
-            tols[:] = [solver.arguments(self._A, y, self._hints_for(i))["tol"] for i, y in enumerate(self._Y)]
+            tols[:] = [solver.arguments(self._A, y, self._arguments_for(i))["tol"] for i, y in enumerate(self._Y)]
         answered = np.zeros(len(self._Y), bool)
         if shared:
             columns, gram, correlations = shared
@@ -94,11 +94,11 @@ class Batch:
     def _convex(self, solvers: list[Solver], shared: _Shared | None) -> list[Answers]:
         if not solvers:
             return []
-        engine = self._hints.engine
+        engine = self._shared_arguments.engine
         system = ConvexSystem(shared.columns.T, shared.gram) if shared else ConvexSystem(self._A)
         answers = [self._blank() for _ in solvers]
         for i, y in enumerate(self._Y):
-            options = [solver.arguments(self._A, y, self._hints_for(i)) for solver in solvers]
+            options = [solver.arguments(self._A, y, self._arguments_for(i)) for solver in solvers]
             goals = [Goal(given.get("lam"), given.get("noise_norm", 0.0)) for given in options]
             for answer, recovery in zip(answers, _attempt(system, y, goals, engine), strict=True):
                 if recovery is None:

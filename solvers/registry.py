@@ -18,7 +18,7 @@ from solvers.subspace_pursuit import subspace_pursuit
 
 
 @dataclass(frozen=True)
-class Hints:
+class SolverArguments:
     """All that an experiment can tell a solver. Each solver takes the options that its entry names."""
 
     k: int
@@ -42,7 +42,7 @@ class Solver:
     dash: str
     function: Callable[..., Recovery]
     summary: str
-    options: tuple[str, ...] = ("k", "tol", "trace")  # the fields of `Hints` that `function` takes
+    options: tuple[str, ...] = ("k", "tol", "trace")  # the fields of `SolverArguments` that `function` takes
     default: bool = False  # chosen when a page opens
     score: str | None = None  # "ols" or "omp" if its picks are the shared kernel's, so sweeps may use that instead
     stand_in: str | None = None  # a quicker solver with the same picks, for work where only the answer matters
@@ -59,16 +59,16 @@ class Solver:
     def title(self, L: int | None) -> str:
         return f"{self.label} (L = {L})" if "L" in self.options and L else self.label
 
-    def arguments(self, A: Floats, y: Floats, hints: Hints) -> dict[str, Any]:
-        values = {name: getattr(hints, name) for name in self.options}
-        if "lam" in values and hints.lam is None:
-            values["lam"] = default_lam(A, y, hints.noise_norm)
-        if "tol" in values and hints.tol is None:
-            values["tol"] = noise_floor(hints.noise_norm, len(y), hints.k) if "L" in values else 0.0
+    def arguments(self, A: Floats, y: Floats, given: SolverArguments) -> dict[str, Any]:
+        values = {name: getattr(given, name) for name in self.options}
+        if "lam" in values and given.lam is None:
+            values["lam"] = default_lam(A, y, given.noise_norm)
+        if "tol" in values and given.tol is None:
+            values["tol"] = noise_floor(given.noise_norm, len(y), given.k) if "L" in values else 0.0
         return values
 
-    def solve(self, A: Floats, y: Floats, hints: Hints) -> Recovery:
-        return self.function(A, y, **self.arguments(A, y, hints))
+    def solve(self, A: Floats, y: Floats, given: SolverArguments) -> Recovery:
+        return self.function(A, y, **self.arguments(A, y, given))
 
     def estimate(self, n: int, m: int, k: int, engine: str) -> float:
         """Rough seconds for one stand-alone solve on a laptop core."""
@@ -142,3 +142,5 @@ _ENTRIES = (
 
 SOLVERS = {solver.name: solver for solver in _ENTRIES}
 DEFAULT_SOLVERS = tuple(solver.name for solver in _ENTRIES if solver.default)
+
+Hints = SolverArguments  # its released name

@@ -38,7 +38,7 @@ def checked(app):
     assert "The work stopped" not in words(app.error)
     for figure in charts(app):
         go.Figure(figure)
-    for figure, sentence, data in app.session_state["shelf"].charts.values():
+    for figure, sentence, data in app.session_state["downloads"].charts.values():
         assert not re.search(r"\bnan\b", sentence)
         assert to_csv(drawn_data(figure) if data is None else data())
     return app
@@ -111,3 +111,7 @@ def needed(present, what):
     """Skip where something is missing, but never in CI."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not available")
+
+
+def uploaded(app, index, name, content):
+    return finished(app.file_uploader[index].set_value((name, content, "application/octet-stream")).run())

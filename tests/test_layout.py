@@ -6,11 +6,11 @@ import pytest
 
 from tests.helpers import ROOT
 
-LAYERS = ["problems", "experiments", "files", "charts", "paper", "ui", "commands"]
+LAYERS = ["problems", "experiments", "scheduling", "studies", "files", "charts", "paper", "ui", "commands"]
 FORBIDDEN = {"solvers": ["theory", "recovery_lab", "streamlit"], "theory": ["solvers", "recovery_lab", "streamlit"]}
 for place, layer in enumerate(LAYERS[:-1], 1):
     later = [f"recovery_lab.{name}" for name in LAYERS[place:]]
-    FORBIDDEN[f"recovery_lab/{layer}"] = later + ["streamlit"] * (layer != "ui")
+    FORBIDDEN[f"recovery_lab/{layer}"] = later + ([] if layer == "ui" else ["streamlit"])
 
 
 @pytest.mark.parametrize("folder", FORBIDDEN)

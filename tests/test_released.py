@@ -1,5 +1,6 @@
 """What users stored with a release opens whole in every later one. The files in released/ are never regenerated."""
 
+import importlib
 import json
 from urllib.parse import parse_qsl
 
@@ -38,3 +39,9 @@ def test_a_link_opens_with_every_value_understood(link):
     app = open_page(f"pages{page}.py" if page != "/" else "app.py", **given)
     assert given.items() <= app.session_state["address"].used.items()  # before any background work is done
     assert not words(under_way(app).error, app.warning)
+
+
+@pytest.mark.parametrize("line", (RELEASED / "names-1.txt").read_text().splitlines(), ids=lambda line: line.split()[0])
+def test_a_function_or_class_imports_from_where_it_was(line):
+    module, *names = line.split()
+    assert [name for name in names if not hasattr(importlib.import_module(module), name)] == []

@@ -36,7 +36,7 @@ def ranking(answers: Sequence[Answer]) -> go.Figure:
                 | {"cliponaxis": False}
             )
     ns = [answer.n.value for answer in known] or [1]
-    names = [answer.name + " ★" * answer.papers for answer in known]
+    names = [answer.name + (" ★" if answer.papers else "") for answer in known]
     return theme.figure(
         traces,
         height=130 + 26 * len(known),

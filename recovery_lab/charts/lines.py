@@ -13,12 +13,14 @@ def shared_lines(points: Mapping[Series, np.ndarray], tolerance: float) -> dict[
     `points` holds each series' coordinates. Equal ones are joined by "=", and those within `tolerance` by "≈".
     """
     labels: dict[Series, str] = {}
+    inexact: set[Series] = set()  # the lines that already stand for a near twin
     for series, own in points.items():
         for drawn in labels:
             other = points[drawn]
             if own.shape == other.shape and np.allclose(own, other, rtol=0, atol=tolerance):
-                equal = np.allclose(own, other, rtol=0, atol=1e-9) and "≈" not in labels[drawn]
-                labels[drawn] += f" {'=' if equal else '≈'} {series.title}"
+                if not np.allclose(own, other, rtol=0, atol=1e-9):
+                    inexact.add(drawn)
+                labels[drawn] += f" {'≈' if drawn in inexact else '='} {series.title}"
                 break
         else:
             labels[series] = series.title

@@ -21,10 +21,10 @@ def contributions(data: Dataset, fit: Fit, colour: str, centred: bool) -> go.Fig
     """Coefficients have different units, so the bars show what each column adds to the fit, in y's."""
     chosen = list(fit.support[:MOST_BARS])
     terms = data.A[:, chosen] * fit.x[chosen]
+    if centred:
+        terms -= terms.mean(axis=0)
     scale = np.abs(terms).max(initial=0) or 1
-    sizes = (
-        scale * np.sqrt(np.mean(((terms - terms.mean(axis=0) * centred) / scale) ** 2, axis=0)) * np.sign(fit.x[chosen])
-    )
+    sizes = scale * np.sqrt(np.mean((terms / scale) ** 2, axis=0)) * np.sign(fit.x[chosen])
     places = list(range(1, len(chosen) + 1))
     bars = {"type": "bar", "orientation": "h", "name": "effect", "x": sizes, "y": places, "marker": {"color": colour}}
     bars |= {"text": [plain(data.names[j]) for j in chosen], "textposition": "none", "hoverinfo": "text+x"}

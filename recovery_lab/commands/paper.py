@@ -49,7 +49,9 @@ def main(arguments: Namespace) -> None:
     for name, figure, choices in _variants(arguments):
         report = figure.report(choices, _finish(name, figure, choices))
         title, claims = f"Figure {figure.number}: {figure.title}", report.claim_table()
-        variant = f"SNR by {SNR_READINGS[choices.snr_reading].lower()}, {choices.signal} x." * (figure.number == 3)
+        variant = (
+            f"SNR by {SNR_READINGS[choices.snr_reading].lower()}, {choices.signal} x." if figure.number == 3 else ""
+        )
         page = standalone_html(title, report.panels, [figure.setting, variant, *report.notes], claims)
         write_text(arguments.out / f"{name}.html", page)
         verdicts.append(claims.assign(figure=name))

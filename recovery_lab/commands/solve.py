@@ -39,7 +39,7 @@ def main(arguments: Namespace) -> None:
         raise InputError(f"--tolerance {arguments.tolerance} must be a share of y, from 0 to below 1, such as 0.05.")
     data, method = (
         _dataset(arguments),
-        fitting.Method(arguments.solver, arguments.intercept, arguments.L, arguments.engine),
+        fitting.FitSettings(arguments.solver, arguments.intercept, arguments.L, arguments.engine),
     )
     for note in data.notes:
         print(f"note: {note}", file=sys.stderr)

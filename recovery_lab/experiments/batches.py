@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that it is pinned too)
-from threadpoolctl import threadpool_limits
 
+from recovery_lab.experiments.blas import pin_blas as pin_blas  # released from this module
 from recovery_lab.experiments.design import Cell, Design
 from recovery_lab.experiments.metrics import score
 from recovery_lab.problems.synthetic import Trial, noise_share
@@ -24,12 +23,6 @@ BLOCK_SECONDS = 0.25  # a batch cannot be interrupted, so this is about how long
 BATCH_SECONDS = 0.04
 SHARING = 0.6  # of the stand-alone solves' time, about, that a sweep needs
 MOST_BLOCK_ENTRIES = 4_000_000  # of the estimates that one block holds at once
-
-
-@functools.cache
-def pin_blas() -> None:
-    """One BLAS thread for the whole process: the parallelism is across batches."""
-    threadpool_limits(1, user_api="blas")
 
 
 @dataclass(frozen=True)
@@ -88,8 +81,7 @@ def batches(design: Design, start: int, stop: int) -> Iterator[tuple[Block, rang
 
 
 def run_batch(design: Design, trials: range) -> np.ndarray:
-    """Outcomes of shape (trials, cells, series) for a block's design."""
-    pin_blas()
+    """Outcomes of shape (trials, cells, series) for a block's design. Call it with one BLAS thread."""
     cells = design.cells
     groups = []  # cells with equal n share a matrix
     for n, group in itertools.groupby(range(len(cells)), key=lambda i: cells[i].n):

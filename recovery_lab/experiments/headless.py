@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.batches import Block, batches, pin_blas, run_batch
+from recovery_lab.experiments.batches import Block, batches, run_batch
+from recovery_lab.experiments.blas import one_blas_thread, pin_blas
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.spec import Spec
@@ -38,13 +39,12 @@ def complete(
     after_batch: Callable[[], None] = lambda: None,
 ) -> None:
     """Run the batches that `records` lacks, a bounded number at a time."""
-    pin_blas()
     records.reserve(trials)
     missing = (batch for batch in batches(records.design, 0, trials) if not records.has(*batch))
     jobs = jobs or core_count()
     window = QUEUED_ON_DASK if scheduler else 4 * jobs
     running: dict[Future, tuple[Block, range]] = {}
-    with _dask(scheduler) if scheduler else _local(jobs, records.design.holds_gil) as submit:
+    with one_blas_thread(), _dask(scheduler) if scheduler else _local(jobs, records.design.holds_gil) as submit:
         while True:
             for block, span in itertools.islice(missing, window - len(running)):
                 running[submit(block.design, span)] = block, span
@@ -93,4 +93,9 @@ def _dask(address: str) -> Iterator[Submit]:
             " --scheduler to run on this machine."
         ) from None
     with client:
-        yield partial(client.get_executor(pure=False).submit, run_batch)
+        yield partial(client.get_executor(pure=False).submit, _run_on_cluster)
+
+
+def _run_on_cluster(design: Design, trials: range) -> np.ndarray:
+    pin_blas()
+    return run_batch(design, trials)

@@ -1,5 +1,6 @@
 """The cells of a text file or a sheet, before it is known which are headers and which data."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -44,7 +45,7 @@ def gather(lines: Iterable[tuple[int, Sequence[str]]], point: str) -> Grid:
             rows.append(row)
             entries, texts = entries + len(written), texts + len(row.texts)
         if entries > MOST_ENTRIES:
-            check_shape((len(rows), -(-entries // len(rows))))
+            check_shape((len(rows), math.ceil(entries / len(rows))))
         if texts > MOST_TEXT_CELLS:
             raise InputError(f"It has more than {MOST_TEXT_CELLS:,} cells of text. Leave out the text columns.")
     return Grid(rows)

@@ -5,11 +5,11 @@ import io
 import numpy as np
 import scipy.io
 
-from recovery_lab.studies.playground.outcomes import Case, Options
+from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
 from solvers.registry import SOLVERS
 
 
-def _arrays(case: Case) -> dict[str, np.ndarray]:
+def _arrays(case: ProblemSettings) -> dict[str, np.ndarray]:
     problem = case.problem()
     return {
         "A": problem.A,
@@ -20,23 +20,23 @@ def _arrays(case: Case) -> dict[str, np.ndarray]:
     }
 
 
-def as_npz(case: Case) -> bytes:
+def as_npz(case: ProblemSettings) -> bytes:
     file = io.BytesIO()
     np.savez(file, allow_pickle=False, **_arrays(case))
     return file.getvalue()
 
 
-def as_mat(case: Case) -> bytes:
+def as_mat(case: ProblemSettings) -> bytes:
     """With y and x as columns, so that A*x works."""
     file = io.BytesIO()
     scipy.io.savemat(file, {name: array.astype(float) for name, array in _arrays(case).items()}, oned_as="column")
     return file.getvalue()
 
 
-def snippet(case: Case, solvers: tuple[str, ...], options: Options) -> str:
+def snippet(case: ProblemSettings, solvers: tuple[str, ...], options: SolverSettings) -> str:
     problem, calls = case.problem(), []
     for solver in (SOLVERS[name] for name in solvers):
-        given = solver.arguments(problem.A, problem.y, options.hints(case.k, problem.noise_norm))
+        given = solver.arguments(problem.A, problem.y, options.arguments_for(case.k, problem.noise_norm))
         arguments = "".join(f", {name}={value!r}" for name, value in given.items() if value or name == "lam")
         calls.append(f'    "{solver.name}": solvers.{solver.function.__name__}(p.A, p.y{arguments}),')
     return "\n".join(

@@ -46,10 +46,10 @@ class Source:
     sheet: str | None = None
 
     @classmethod
-    def at(cls, path: Path, **hints: str | None) -> "Source":
+    def at(cls, path: Path, **given: str | None) -> "Source":
         with blaming(path.name):
             check_bytes(path.stat().st_size)
-        return cls(path.name, path.read_bytes(), **hints)
+        return cls(path.name, path.read_bytes(), **given)
 
     @property
     def kind(self) -> str:

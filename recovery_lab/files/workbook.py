@@ -1,6 +1,7 @@
 """A sheet of an .xlsx workbook."""
 
 import io
+import math
 import warnings
 import zipfile
 from itertools import islice
@@ -45,7 +46,7 @@ def read_workbook(data: bytes, sheet: str | None, decimal: str | None) -> Grid:
         entries = 0
         for line, row in enumerate(sheets[name].iter_rows(values_only=True), 1):
             if (entries := entries + len(row) + 1) > MOST_ENTRIES:  # empty cells count, since they take time too
-                check_shape((line, -(-entries // line)))
+                check_shape((line, math.ceil(entries / line)))
             yield line, [_text(value, point) for value in row]
 
     grid = gather(lines(), point)

@@ -7,23 +7,24 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from recovery_lab.charts import cost
+from recovery_lab.charts.cost import run_times
 from recovery_lab.charts.phase_transition import curves
-from recovery_lab.experiments.design import Cell
+from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.paper.report import FULL, OPEN, Choices, Claim, Figure, Panel, Report, verdict
 from recovery_lab.scheduling.jobs import Bundle, Need, all_of
-from recovery_lab.studies import cost as costs
+from recovery_lab.studies import cost
 from recovery_lab.studies.phase_transition import headlines
 from recovery_lab.studies.phase_transition.captions import engine_note
 from recovery_lab.studies.phase_transition.view import Phase, by_series
-from recovery_lab.studies.playground.outcomes import Case
+from recovery_lab.studies.playground.outcomes import ProblemSettings
 from recovery_lab.wording import duration, listing, percent
 
 N, M, KS, LS = 128, 256, tuple(range(2, 65, 2)), (2, 4, 6)
 SOLVERS = ("ols", "gols", "omp", "bp", "lasso")
 SIGNALS = {6: ("gaussian", "Gaussian"), 7: ("pam4", "±1, ±3"), 8: ("pam2", "±1")}
-GOLS, CONVEX = [f"GOLS (L = {L})" for L in LS], ["ℓ1", "LASSO"]
+OLS, OMP = Series("ols"), Series("omp")
+GOLS, CONVEX = [Series("gols", L) for L in LS], [Series("bp"), Series("lasso")]
 TIMED_KS = KS[3::4]
 
 
@@ -35,29 +36,29 @@ def _spec(number: int, choices: Choices) -> Spec:
 def _needs(number: int, choices: Choices) -> Sequence[Need]:
     """Rates come from the path engine. Times come from stand-alone solves, with cvxpy as the paper used CVX."""
     spec = _spec(number, choices)
-    cases = [Case(N, M, k, signal=spec.signal, seed=spec.seed) for k in TIMED_KS]
-    timing = costs.timing(cases, spec.design().series, "cvxpy", 15 if choices.trials >= FULL else 3)
+    cases = [ProblemSettings(N, M, k, signal=spec.signal, seed=spec.seed) for k in TIMED_KS]
+    timing = cost.timing(cases, spec.design().series, "cvxpy", 15 if choices.trials >= FULL else 3)
     return [Need(spec.design(), choices.trials), all_of(timing)]
 
 
 def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     spec = _spec(number, choices)
     table = spec.tabulate(bundle.records())
-    times = costs.timing_table(bundle.results(1), spec.design().series)
+    times = cost.timing_table(bundle.results(1), spec.design().series)
     panels = []
     for metric in ("err", "prr"):
         phase = Phase(spec, "k", Cell(N, M, 1), metric)
         panels.append(
             Panel(metric.upper(), curves.phase_curves(phase, table, []), headlines.curves_sentence(phase, table))
         )
-    typical = {series.title: float(rows["seconds"].mean()) for series, rows in by_series(times)}
+    typical = {series: float(rows["seconds"].mean()) for series, rows in by_series(times)}
     order = sorted(typical, key=typical.__getitem__)
     sentence = (
-        f"Mean times: {', '.join(f'{name} {duration(typical[name])}' for name in order)}."
+        f"Mean times: {', '.join(f'{one.title} {duration(typical[one])}' for one in order)}."
         if order
         else "Not timed yet."
     )
-    panels.append(Panel("Run time", cost.run_times(times, "k"), sentence))
+    panels.append(Panel("Run time", run_times(times, "k"), sentence))
 
     claims = _accuracy_claims(number, table) if bundle.settled and table["trials"].min() > 1 else []
     if len(times) == len(TIMED_KS) * len(spec.design().series):
@@ -70,15 +71,15 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     return Report(panels, claims, table.merge(times, "left"), notes)
 
 
-def _leads(table: pd.DataFrame, metric: str, says: str, leaders: list[str], rivals: list[str]) -> Claim:
+def _leads(table: pd.DataFrame, metric: str, says: str, leaders: list[Series], rivals: list[Series]) -> Claim:
     """Holds if every leader's mean is above every rival's, and no rival's interval lies above a leader's at any k."""
-    rows = {series.title: rows.set_index("k") for series, rows in by_series(table)}
+    rows = {series: rows.set_index("k") for series, rows in by_series(table)}
     means = {name: rows[name][metric].mean() for name in leaders + rivals}
     weakest, strongest = min(leaders, key=means.__getitem__), max(rivals, key=means.__getitem__)
     lowest = np.min([rows[name][f"{metric}_high"] for name in leaders], axis=0)
     highest = np.max([rows[name][f"{metric}_low"] for name in rivals], axis=0)
     beaten = [str(k) for k in rows[weakest].index[highest > lowest]]
-    found = f"Mean {metric.upper()}: {weakest} {means[weakest]:.3f}, {strongest} {means[strongest]:.3f}."
+    found = f"Mean {metric.upper()}: {weakest.title} {means[weakest]:.3f}, {strongest.title} {means[strongest]:.3f}."
     if beaten:
         found += f" A rival is clearly ahead at k = {listing(beaten)}."
     ahead = means[weakest] > means[strongest]
@@ -86,15 +87,15 @@ def _leads(table: pd.DataFrame, metric: str, says: str, leaders: list[str], riva
 
 
 def _accuracy_claims(number: int, table: pd.DataFrame) -> list[Claim]:
-    others = ["OLS", "OMP", *CONVEX]
+    others = [OLS, OMP, *CONVEX]
     if number == 6:
         return [
             _leads(table, "err", "GOLS has the best exact recovery rate, for every L.", GOLS, others),
             _leads(table[table["k"] < 62], "prr", "GOLS has the best partial recovery rate for k < 62.", GOLS, others),
         ]
     if number == 8:
-        return [_leads(table, "err", "ℓ1 and LASSO recover best.", CONVEX, ["OLS", "OMP", *GOLS])]
-    rates = {series.title: rows["err"].to_numpy() for series, rows in by_series(table)}
+        return [_leads(table, "err", "ℓ1 and LASSO recover best.", CONVEX, [OLS, OMP, *GOLS])]
+    rates = {series: rows["err"].to_numpy() for series, rows in by_series(table)}
     gaps = np.abs([rates[ours] - rates[theirs] for ours in GOLS for theirs in CONVEX])
     found = f"They differ by {percent(gaps.mean())} on average, and by {percent(gaps.max())} at most."
     return [
@@ -107,8 +108,8 @@ def _accuracy_claims(number: int, table: pd.DataFrame) -> list[Claim]:
     ]
 
 
-def _speed_claims(number: int, times: dict[str, float]) -> list[Claim]:
-    def quicker(says: str, *groups: list[str]) -> Claim:
+def _speed_claims(number: int, times: dict[Series, float]) -> list[Claim]:
+    def quicker(says: str, *groups: list[Series]) -> Claim:
         """Each group is quicker than the next. Timing cannot resolve less than a tenth."""
         lead = min(min(map(times.__getitem__, b)) / max(map(times.__getitem__, a)) for a, b in pairwise(groups))
         close = 1 / 1.1 < lead < 1.1
@@ -116,15 +117,15 @@ def _speed_claims(number: int, times: dict[str, float]) -> list[Claim]:
         return Claim(
             says,
             OPEN if close else verdict(lead > 1),
-            f"Quickest first: {', '.join(order)}." + " Too close to call." * close,
+            f"Quickest first: {', '.join(one.title for one in order)}." + (" Too close to call." if close else ""),
         )
 
     if number == 6:
         return [
-            quicker("Only OMP is quicker than GOLS.", ["OMP"], GOLS, ["OLS", *CONVEX]),
+            quicker("Only OMP is quicker than GOLS.", [OMP], GOLS, [OLS, *CONVEX]),
             quicker("GOLS is quickest with L = 6.", GOLS[2:], GOLS[:2]),
         ]
-    return [quicker("ℓ1 and LASSO are the slowest.", ["OLS", "OMP", *GOLS], CONVEX)]
+    return [quicker("ℓ1 and LASSO are the slowest.", [OLS, OMP, *GOLS], CONVEX)]
 
 
 def _link(number: int, choices: Choices) -> dict[str, object]:

@@ -8,12 +8,12 @@ import pandas as pd
 from recovery_lab.charts import cost as charts
 from recovery_lab.paper.report import FULL, Choices, Claim, Figure, Panel, Report, verdict
 from recovery_lab.scheduling.jobs import Bundle, Need, Tasks, all_of
-from recovery_lab.studies import cost as costs
+from recovery_lab.studies import cost
 from theory.cost import aols_operations, crossover, ols_operations
 
 SHAPES = ((64, 256), (128, 256), (1024, 2048), (2000, 2048))
 SPARSE = 10  # the k at which "relatively sparse" and "low k" are checked
-SIZES = {4: [(128, 1024, k) for k in range(4, 65, 4)], 5: costs.growing(2048)}
+SIZES = {4: [(128, 1024, k) for k in range(4, 65, 4)], 5: cost.growing(2048)}
 
 
 def _about(says: str, quoted: float, n: int, m: int) -> Claim:
@@ -23,13 +23,13 @@ def _about(says: str, quoted: float, n: int, m: int) -> Claim:
 
 
 def _formulas(choices: Choices, bundle: Bundle) -> Report:
-    tables = [costs.formula_table((n, m, k) for k in range(1, n + 1, max(1, n // 200))) for n, m in SHAPES]
+    tables = [cost.formula_table((n, m, k) for k in range(1, n + 1, max(1, n // 200))) for n, m in SHAPES]
     panels = [
-        Panel(f"n = {n}, m = {m}", charts.operations(table, "k"), costs.crossover_sentence(n, m))
+        Panel(f"n = {n}, m = {m}", charts.operations(table, "k"), cost.crossover_sentence(n, m))
         for (n, m), table in zip(SHAPES, tables, strict=True)
     ]
-    cheaper = [(crossover(128, 256, formula) or 257) > 128 for formula in costs.READINGS.values()]
-    at_53 = 53 in (crossover(64, 256, formula) for formula in costs.READINGS.values())
+    cheaper = [(crossover(128, 256, formula) or 257) > 128 for formula in cost.READINGS.values()]
+    at_53 = 53 in (crossover(64, 256, formula) for formula in cost.READINGS.values())
     claims = [
         Claim("At n = 64, AOLS costs more from k = 53.", verdict(at_53), panels[0].sentence),
         Claim("At n = 128, AOLS is cheaper at every k.", verdict(all(cheaper), any(cheaper)), panels[1].sentence),
@@ -40,14 +40,14 @@ def _formulas(choices: Choices, bundle: Bundle) -> Report:
 
 
 def _counting(number: int, choices: Choices) -> Sequence[Need]:
-    return [all_of(costs.counting(SIZES[number], choices.seed, 3 if choices.trials >= FULL else 1))]
+    return [all_of(cost.counting(SIZES[number], choices.seed, 3 if choices.trials >= FULL else 1))]
 
 
 def _counted(number: int, choices: Choices, bundle: Bundle) -> Report:
-    table, along = costs.counted_table(bundle.results()), "k" if number == 4 else "m"
-    sentence, claims = costs.counted_sentence(table, along), []
+    table, along = cost.counted_table(bundle.results()), "k" if number == 4 else "m"
+    sentence, claims = cost.counted_sentence(table, along), []
     if len(table) == len(SIZES[number]):
-        saving, gap = table["ols_counted"] / table["aols_counted"], costs.count_gap(table)
+        saving, gap = table["ols_counted"] / table["aols_counted"], cost.count_gap(table)
         trend = saving.is_monotonic_decreasing if number == 4 else saving.is_monotonic_increasing
         claims = [
             Claim(

@@ -1,6 +1,7 @@
 """Real signals and pictures, cut into blocks, and the bases in which they are nearly sparse."""
 
 import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +36,7 @@ class Recording:
         if self.values.ndim == 1:
             return blocks.ravel()[: len(self.values)]
         height, width = self.values.shape
-        tiles = blocks.reshape(-(-height // SIDE), -1, SIDE, SIDE).swapaxes(1, 2)
+        tiles = blocks.reshape(math.ceil(height / SIDE), -1, SIDE, SIDE).swapaxes(1, 2)
         return tiles.reshape(len(tiles) * SIDE, -1)[:height, :width]
 
 

@@ -207,8 +207,8 @@ def all_of(work: Tasks) -> Need:
     return Need(work, len(work.tasks))
 
 
-def apart(*tasks: Task, private: bool = False) -> Need:
-    """Tasks that cannot be cut short: on a thread if they are quick, and else in a process, which can be stopped."""
+def need_for(*tasks: Task, private: bool = False) -> Need:
+    """All of these tasks. Quick ones run on a thread; slow ones run in a process, so that they can be stopped."""
     return all_of(Tasks(tasks, isolated=any(task.seconds > QUICK for task in tasks), private=private))
 
 

@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Hashable
 
-from recovery_lab.experiments.batches import pin_blas
+from recovery_lab.experiments.blas import pin_blas
 from recovery_lab.experiments.design import Design
 from recovery_lab.processes import Abandoned, Worker, WorkerLost, core_count
 from recovery_lab.scheduling.jobs import Job, Piece, Tasks, job_for

@@ -2,19 +2,18 @@
 
 import functools
 
-from recovery_lab.experiments.batches import pin_blas, run_batch
+from recovery_lab.experiments.batches import run_batch
 from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.problems import make_problem
-from solvers.registry import SOLVERS, Hints
+from solvers.registry import SOLVERS, SolverArguments
 from theory import noiseless_bound
 from theory.prediction import derailing_chances
 
 
 @functools.cache
 def warm_solver(name: str, engine: str) -> None:
-    pin_blas()
     problem = make_problem(8, 16, 2)
-    SOLVERS[name].solve(problem.A, problem.y, Hints(k=2, engine=engine))
+    SOLVERS[name].solve(problem.A, problem.y, SolverArguments(k=2, engine=engine))
 
 
 def warm_cvxpy() -> None:

@@ -28,7 +28,8 @@ class Answer(NamedTuple):
     papers: bool
     n: Estimate
     note: str = ""
-    solver: str | None = None
+    solver: str | None = None  # for a measurement, its name in the registry
+    formula: str | None = None  # for a formula, its key in `FORMULAS`
 
 
 def _exactly(n: float = math.nan) -> Estimate:
@@ -58,7 +59,7 @@ class Question:
             return None
         ns = {
             *geometric(k, min(most, near), 22),
-            *geometric(min(most, near), min(most, near * (2 + 4 * self.noisy)), 4),
+            *geometric(min(most, near), min(most, near * (6 if self.noisy else 2)), 4),
         }
         cells = tuple(self.cell._replace(n=n) for n in sorted(ns))
         return Design(cells, series_for(solvers, (L,)), self.model.seed, self.model.matrix, self.model.signal, engine)
@@ -104,9 +105,9 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
             too_large = f"It is computed for k up to {MOST_PREDICTED_K}." if k > MOST_PREDICTED_K else "Out of reach."
             note = PREMISE if key == "theorem" else too_large
         elif not note and key == "remark":
-            note = "For large k." + " It ignores noise." * noisy
+            note = "For large k. It ignores noise." if noisy else "For large k."
         kind = "guarantee" if formula.guarantee else "approximation"
-        answers.append(Answer(formula.title(noisy), kind, formula.papers, _exactly(n), note))
+        answers.append(Answer(formula.title(noisy), kind, formula.papers, _exactly(n), note, formula=key))
     answers.append(_corollary(question))
     silent = noisy or matrix != "gaussian"
     note = (
@@ -139,9 +140,9 @@ def ranked(answers: Sequence[Answer]) -> list[Answer]:
 def ranking_sentence(question: Question, answers: Sequence[Answer]) -> str:
     known = [answer for answer in ranked(answers) if not math.isnan(answer.n.value)]
     real = next((a for a in known if a.solver in ("ols", "aols")), None) or next(
-        (a for a in known if a.name == "Prediction" or a.solver), None
+        (a for a in known if a.formula == "predicted" or a.solver), None
     )
-    promise = next((a for a in known if a.name.startswith("Theorem")), None)
+    promise = next((a for a in known if a.formula == "theorem"), None)
     goal = f"{percent(question.probability)} success"
     if real is None:
         return f"Nothing measured or predicted reaches {goal} here; the table says why."

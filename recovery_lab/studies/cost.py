@@ -13,7 +13,7 @@ import pandas as pd
 from recovery_lab.experiments.design import Series
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.scheduling.warm import warm_solver
-from recovery_lab.studies.playground.outcomes import Case, Options, timed
+from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, timed
 from solvers.printed import printed_aols, printed_ols
 from solvers.registry import SOLVERS
 from theory.cost import aols_operations, aols_operations_as_printed, crossover, ols_operations
@@ -40,12 +40,12 @@ def crossover_sentence(n: int, m: int) -> str:
     parts = []
     for reading, formula in READINGS.items():
         k = crossover(n, m, formula)
-        parts.append("at no k" if k is None else f"from k = {k:,}" + " (beyond n)" * (k > n))
+        parts.append("at no k" if k is None else f"from k = {k:,}" + (" (beyond n)" if k > n else ""))
         parts[-1] += f" by {reading}"
     return f"At n = {n:,} and m = {m:,}, AOLS costs more than OLS {parts[0]}, and {parts[1]}."
 
 
-def _count(case: Case) -> Row:
+def _count(case: ProblemSettings) -> Row:
     problem = case.problem()
     (first, ols), (second, aols) = (run(problem.A, problem.y, case.k) for run in (printed_ols, printed_aols))
     return {
@@ -67,7 +67,7 @@ def counting(sizes: Iterable[tuple[int, int, int]], seed: int, trials: int = 1) 
         tuple(
             Task(
                 _count,
-                (Case(*size, seed=seed, trial=trial),),
+                (ProblemSettings(*size, seed=seed, trial=trial),),
                 SOLVERS["ols"].seconds(*size) + _printed_aols_seconds(*size),
             )
             for trial in range(trials)
@@ -103,23 +103,23 @@ def counted_sentence(table: pd.DataFrame, along: str) -> str:
     )
 
 
-def _time(case: Case, series: Series, engine: str, trials: int) -> Row:
+def _time(case: ProblemSettings, series: Series, engine: str, trials: int) -> Row:
     times = []
     for trial in range(trials):
         problem = replace(case, trial=trial).problem()
         call: partial[Any] = partial(printed_aols, problem.A, problem.y, case.k)
         if series != PRINTED_AOLS:
             warm_solver(series.solver, engine)
-            solver, hints = (
+            solver, given = (
                 SOLVERS[series.solver],
-                Options(series.L or 1, engine=engine).hints(case.k, problem.noise_norm),
+                SolverSettings(series.L or 1, engine=engine).arguments_for(case.k, problem.noise_norm),
             )
-            call = partial(solver.function, problem.A, problem.y, **solver.arguments(problem.A, problem.y, hints))
+            call = partial(solver.function, problem.A, problem.y, **solver.arguments(problem.A, problem.y, given))
         times.append(timed(call)[1])
     return {**series._asdict(), "n": case.n, "m": case.m, "k": case.k, "seconds": statistics.median(times)}
 
 
-def timing(cases: Sequence[Case], series: Sequence[Series], engine: str, trials: int) -> Tasks:
+def timing(cases: Sequence[ProblemSettings], series: Sequence[Series], engine: str, trials: int) -> Tasks:
     """Stand-alone solves, quickest first. Each time is a median over `trials` problems, or fewer if one takes long."""
     tasks = []
     for case in cases:

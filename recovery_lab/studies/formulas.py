@@ -70,13 +70,16 @@ class Formula:
     sampled: bool = False  # slow and slightly random, so it is computed only at the measured cells
 
     def title(self, noisy: bool) -> str:
-        return self.titles[noisy] or self.titles[0]
+        without_noise, with_noise = self.titles
+        return with_noise if noisy and with_noise else without_noise
 
     def why_silent(self, matrix: str, noisy: bool) -> str:
         if matrix not in self.matrices:
             kinds = " or ".join(MATRICES[name] for name in self.matrices)
             return f"{self.title(noisy)} does not apply: it is about {kinds} matrices."
-        return "" if self.titles[noisy] else f"{self.titles[0]} does not apply: it is for measurements without noise."
+        if noisy and self.titles[1] is None:
+            return f"{self.titles[0]} does not apply: it is for measurements without noise."
+        return ""
 
 
 def _runs(k: int) -> int:

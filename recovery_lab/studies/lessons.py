@@ -12,7 +12,7 @@ from recovery_lab.experiments.spec import Spec
 from recovery_lab.studies.formulas import Model
 from recovery_lab.studies.phase_transition import grids, headlines
 from recovery_lab.studies.phase_transition.view import Phase
-from recovery_lab.studies.playground.outcomes import Case, Options, Outcome, judged, solve_case
+from recovery_lab.studies.playground.outcomes import Outcome, ProblemSettings, SolverSettings, judged, solve_case
 from recovery_lab.wording import counted
 from solvers import Recovery, StopReason
 from solvers.lasso import default_lam
@@ -31,13 +31,13 @@ def against_n(k: int) -> Phase:
     return Phase(spec, "n", at, overlays=("theorem",))
 
 
-def by_ols(case: Case) -> Outcome:
-    outcome = solve_case(case, "ols", Options())
+def by_ols(case: ProblemSettings) -> Outcome:
+    outcome = solve_case(case, "ols", SolverSettings())
     assert isinstance(outcome, Outcome)  # only cvxpy can fail
     return outcome
 
 
-def shortest_solution(case: Case) -> Outcome:
+def shortest_solution(case: ProblemSettings) -> Outcome:
     """Ordinary least squares, which knows nothing of sparsity."""
     problem = case.problem()
     x = np.asarray(np.linalg.lstsq(problem.A, problem.y)[0], float)
@@ -45,7 +45,7 @@ def shortest_solution(case: Case) -> Outcome:
     return judged(problem, "", "Ordinary least squares", recovery)
 
 
-def sparsity_takeaway(case: Case, ordinary: Outcome, sparse: Outcome) -> str:
+def sparsity_takeaway(case: ProblemSettings, ordinary: Outcome, sparse: Outcome) -> str:
     if case.n >= case.m:
         return f"With {case.n} equations in {case.m} unknowns only one x fits, and sparsity is not needed. Lower n."
     text = (
@@ -113,7 +113,7 @@ def guarantee_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theo
     )
 
 
-def noise_level(case: Case) -> float:
+def noise_level(case: ProblemSettings) -> float:
     """σ√(2 ln m): about the largest coefficient that noise alone gives one of m columns. It is LASSO's default λ."""
     problem = case.problem()
     return default_lam(problem.A, problem.y, problem.noise_norm)

@@ -10,7 +10,7 @@ import numpy as np
 from recovery_lab.problems.real import Recording, basis
 from recovery_lab.problems.synthetic import noise_share
 from recovery_lab.scheduling.jobs import Task
-from recovery_lab.studies.playground.outcomes import Options
+from recovery_lab.studies.playground.outcomes import SolverSettings
 from solvers.batch import FELL_BACK, Batch
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
@@ -63,7 +63,7 @@ class Sensing:
         power = 1 if truth.ndim == 2 else np.mean((truth / scale) ** 2)
         return 10 * math.log10(power / max(np.mean(((estimate - truth) / scale) ** 2), 1e-20))
 
-    def tasks(self, name: str, options: Options) -> list[Task]:
+    def tasks(self, name: str, options: SolverSettings) -> list[Task]:
         count, solver = len(self.recording.blocks()), SOLVERS[name].quickest
         # A signal that is only nearly sparse takes the convex solvers to the end of their path.
         each = solver.estimate(self.n, self.m, self.n if solver.convex else self.k, options.engine)
@@ -78,7 +78,7 @@ class Sensing:
         return self.recording.assemble(np.vstack([part.blocks for part in parts]))
 
 
-def rebuild(sensing: Sensing, name: str, options: Options, span: range) -> Part:
+def rebuild(sensing: Sensing, name: str, options: SolverSettings, span: range) -> Part:
     """Measuring a block Ψx with Φ is measuring x with A = ΦΨ, which is itself Gaussian: so A is what is drawn."""
     n, scale = sensing.n, np.abs(sensing.recording.values).max()
     X = sensing.recording.blocks()[span.start : span.stop] / scale @ sensing.psi

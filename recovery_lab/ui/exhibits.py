@@ -19,7 +19,7 @@ from recovery_lab.ui.text import literal
 
 
 @dataclass
-class Shelf:
+class Downloads:
     """What the page offers. A live run replaces its charts here, so a download has the latest."""
 
     image: str  # the camera's format; read at the start, so that a link has it before the first chart arrives
@@ -29,11 +29,11 @@ class Shelf:
 
 
 def begin() -> None:
-    st.session_state["shelf"] = Shelf(settings.image.value)
+    st.session_state["downloads"] = Downloads(settings.image.value)
 
 
-def shelf() -> Shelf:
-    return st.session_state["shelf"]
+def downloads() -> Downloads:
+    return st.session_state["downloads"]
 
 
 def slug(name: str) -> str:
@@ -52,14 +52,14 @@ def chart(
     """Draw a chart above its sentence. `data` replaces the drawn points in its CSV; `on_click` gets the `customdata`
     of a clicked point."""
     wait_for_urgent_charts()
-    shelf().charts[name] = figure, sentence, data
+    downloads().charts[name] = figure, sentence, data
     state = components.chart(
         key=f"chart_{slug(name)}",
         data={
             "figure": to_json_plotly(figure),
             "alt": f"{name}. {sentence}",
             "plotly": components.PLOTLY_ADDRESS,
-            "camera": {"format": shelf().image, "filename": slug(name)},
+            "camera": {"format": downloads().image, "filename": slug(name)},
             "clickable": on_click is not None,
         },
     )
@@ -75,7 +75,7 @@ def chart(
 
 def offer(label: str, file_name: str, make: Callable[[], bytes | str]) -> None:
     """Add a file to the menu. `make` runs only on a click, and outside the page's script."""
-    shelf().files[label] = file_name, make
+    downloads().files[label] = file_name, make
 
 
 def download(label: str, file_name: str, make: Callable[[], bytes | str], **options: Any) -> None:
@@ -87,7 +87,7 @@ def take_away() -> None:
     menu = st.popover("Take it away", icon=":material/ios_share:", key="take_away", on_change="rerun")
     if not menu.open:
         return
-    held = shelf()
+    held = downloads()
     with menu:
         st.caption("A link to this view")
         st.code(address().link(), language=None, width=460)
@@ -118,7 +118,7 @@ def _slide_link() -> None:
         st.code(address().link(slide="on", controls=",".join(kept)), language=None, width=430)
 
 
-def _chart_downloads(held: Shelf, name: str) -> None:
+def _chart_downloads(held: Downloads, name: str) -> None:
     def page() -> str:
         figure, sentence, _ = held.charts[name]
         return standalone_html(name, [(name, figure, sentence)])

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments import Spec, run_sweep
@@ -16,9 +18,9 @@ from recovery_lab.experiments.thresholds import crossing, threshold
 from recovery_lab.files.results import read_results, read_spec
 from recovery_lab.problems import MATRICES, SIGNALS, make_problem
 from recovery_lab.studies.phase_transition.grids import parse_values
-from recovery_lab.studies.playground.outcomes import Case, Options, solve_case
+from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, solve_case
 from solvers import batch, gols
-from solvers.registry import SOLVERS, Hints
+from solvers.registry import SOLVERS, SolverArguments
 from tests.helpers import reference_rows
 
 SMALL = Spec(n=(16, 24), m=40, k=(2, 5, 8), L=(2, 3), snr_db=(None, 30), trials=12)
@@ -62,7 +64,7 @@ def test_shared_work_gives_the_public_solvers_support(matrix, seed, signal, snr_
     answers = batch.Batch(A, np.array([p.y for p in problems]), ks, noise_norms, "path").solve(requests)
     for (solver, L), answer in zip(requests, answers, strict=True):
         for p, k, x in zip(problems, ks, answer.X, strict=True):
-            alone = solver.solve(A, p.y, Hints(k=k, L=L, noise_norm=p.noise_norm, engine="path")).x
+            alone = solver.solve(A, p.y, SolverArguments(k=k, L=L, noise_norm=p.noise_norm, engine="path")).x
             dust = 1e-9 * np.abs(alone).max()
             assert np.flatnonzero(np.abs(x) > dust).tolist() == np.flatnonzero(np.abs(alone) > dust).tolist()
             np.testing.assert_allclose(x, alone, atol=1e-7 * np.abs(alone).max())
@@ -78,7 +80,9 @@ def test_each_trial_is_the_playgrounds_problem():
     complete(records, 3)
     for (trial, c, s), recorded in np.ndenumerate(records.outcomes):
         name, L = design.series[s]
-        outcome = solve_case(Case(*design.cells[c], trial=trial), name, Options(L or 2, engine="path"))
+        outcome = solve_case(
+            ProblemSettings(*design.cells[c], trial=trial), name, SolverSettings(L or 2, engine="path")
+        )
         assert (outcome.hits, outcome.nmse) == (recorded["hits"], pytest.approx(recorded["nmse"], rel=1e-5, abs=1e-20))
 
 
@@ -105,7 +109,7 @@ def test_fallbacks_are_counted():
 def test_the_table_follows_the_definitions():
     spec = Spec(n=16, m=40, k=5, snr_db=25, solvers="omp", trials=40, success="error", threshold=0.1)
     row = run_sweep(spec).iloc[0]
-    outcomes = [solve_case(Case(16, 40, 5, 25, trial=t), "omp", Options()) for t in range(40)]
+    outcomes = [solve_case(ProblemSettings(16, 40, 5, 25, trial=t), "omp", SolverSettings()) for t in range(40)]
     errors = np.array([np.sum((o.recovery.x - o.truth) ** 2) / np.sum(o.truth**2) for o in outcomes])
     shares = np.array([np.count_nonzero(o.truth[o.recovery.support]) / 5 for o in outcomes])
     assert 0 < row["successes"] == np.sum(errors < 0.01) < 40
@@ -208,3 +212,15 @@ def test_an_interval_is_given_only_once_it_covers(level, trials):
     runs = rng.normal(45, 8, (60, trials, 1)) <= ns  # nested, as a sweep's draws are
     assert np.mean([low <= true <= high for _, low, high in (threshold(ns, run, level) for run in runs)]) >= 0.8
     assert np.isnan(threshold(ns, runs[0][1:], level)).tolist() == [False, True, True]
+
+
+def test_a_sweep_leaves_the_callers_blas_threads_as_it_found_them():
+    def threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with threadpool_limits(2, user_api="blas"):
+        before, during = threads(), set()
+        with ThreadPoolExecutor(3) as callers:
+            list(callers.map(run_sweep, [SMALL] * 3))
+        complete(Records(SMALL.design()), 1, after_batch=lambda: during.update(threads()))
+        assert (2 in before, during, threads()) == (True, {1}, before)

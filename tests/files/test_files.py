@@ -33,12 +33,12 @@ def saved(write, *arguments, **options):
     return file.getvalue()
 
 
-def source(content, name="file", **hints):
-    return Source(name, content.encode() if isinstance(content, str) else content, **hints)
+def source(content, name="file", **given):
+    return Source(name, content.encode() if isinstance(content, str) else content, **given)
 
 
-def table(content, target="y", intercept=False, **hints):
-    return from_table(read_table(source(content, **hints)), target, intercept, "file")
+def table(content, target="y", intercept=False, **given):
+    return from_table(read_table(source(content, **given)), target, intercept, "file")
 
 
 def workbook(file):

@@ -87,7 +87,7 @@ def test_the_measured_transition_alone_fills_the_chart():
 
 def theorem_in(app, chart):
     """The x and y of the theorem's line in the chart of this name."""
-    lines = [line for line in app.session_state["shelf"].charts[chart][0].data if "Theorem" in line.name]
+    lines = [line for line in app.session_state["downloads"].charts[chart][0].data if "Theorem" in line.name]
     return np.concatenate([line.x for line in lines]), np.concatenate([line.y for line in lines])
 
 
@@ -206,3 +206,8 @@ def test_a_point_of_an_opened_file_leads_to_its_trial(kind, opens, verdict):
     link = next(link.proto for link in checked(app.run()).get("page_link") if "Open trial" in link.proto.label)
     opened = open_page(**dict(parse_qsl(link.query_string)))
     assert re.search(rf"7 non-zeros among 50 entries, from 22 measurements.*: GOLS \(L = 3\) {verdict}", said(opened))
+
+
+def test_the_map_in_shares_has_the_donoho_tanner_curve():
+    app = finished(open_page("pages/phase_transition.py", view="map", plane="shares", m=48, solvers="bp", trials=10))
+    assert {"Donoho–Tanner (ℓ1, 50 %)", "Prediction (approximation)"} <= set(trace_names(app))

@@ -12,17 +12,12 @@ from PIL import Image
 from recovery_lab.errors import InputError
 from recovery_lab.files.reading import Source
 from recovery_lab.files.signals import png, read_recording
-from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import Recording, basis, shipped
-from recovery_lab.studies.playground.outcomes import Options
+from recovery_lab.studies.playground.outcomes import SolverSettings
 from recovery_lab.studies.real_signals import Sensing, rebuild
-from tests.helpers import finished, open_page, said, slide, table_of, trace_names, words
+from tests.helpers import finished, open_page, said, trace_names, uploaded, words
 
 RNG = np.random.default_rng(0)
-
-
-def uploaded(app, index, name, content):
-    return finished(app.file_uploader[index].set_value((name, content, "application/octet-stream")).run())
 
 
 def test_the_bases_are_the_libraries_transforms():
@@ -44,7 +39,7 @@ def test_blocks_go_back_together(shape):
 def test_more_measurements_approach_the_ceiling_and_never_pass_it(name):
     def quality(share):
         sensing = Sensing(shipped(name), "wavelet", share, 24, None, 0)
-        parts = [task.function(*task.arguments) for task in sensing.tasks("gols", Options())]
+        parts = [task.function(*task.arguments) for task in sensing.tasks("gols", SolverSettings())]
         return sensing.quality(sensing.assemble(parts)), sensing.quality(sensing.best_k_term())
 
     (few, ceiling), (many, _) = quality(0.15), quality(1)
@@ -53,7 +48,7 @@ def test_more_measurements_approach_the_ceiling_and_never_pass_it(name):
 
 def test_a_blocks_noise_does_not_depend_on_how_the_work_is_cut():
     sensing = Sensing(shipped("photo"), "dct", 0.4, 8, 20, 0)
-    whole, part = (rebuild(sensing, "omp", Options(), span).blocks for span in (range(6), range(4, 6)))
+    whole, part = (rebuild(sensing, "omp", SolverSettings(), span).blocks for span in (range(6), range(4, 6)))
     assert_allclose(whole[4:], part, atol=1e-12)
 
 
@@ -80,47 +75,8 @@ def test_the_real_signals_page():
     assert "exceeds n" in words(open_page("pages/real_signals.py", share=0.05).error)
 
 
-@pytest.mark.parametrize("rule", ["given", "cv", "tolerance"])
-def test_the_example_gives_back_its_rule(rule):
-    app = finished(open_page("pages/your_data.py", rule=rule))
-    found = table_of(app).set_index("Column")["Coefficient"].astype(float)
-    rows = example_table().dropna()
-    true = rows[["rain", "sunshine", "slugs"]].assign(**{"soil=loam": rows["soil"] == "loam", "(intercept)": 1})
-    expected = np.linalg.lstsq(true.to_numpy(float), rows["yield"])[0]
-    assert found.to_dict() == pytest.approx(dict(zip(true, expected, strict=True)), rel=1e-5)
-    assert all(phrase in said(app) for phrase in ("Dropped 2 rows", "Left out “sown”", "coherence is"))
-
-
-def test_an_upload_stays_in_its_own_session(page_pool):
-    rows = "\n".join(f"{a},{b},{2 * a}" for a, b in RNG.random((20, 2)))
-    mine = uploaded(open_page("pages/your_data.py", data_k=1), 0, "mine.csv", f"secret,other,y\n{rows}".encode())
-    assert "chose “secret”" in said(mine)
-    assert "secret" not in said(finished(open_page("pages/your_data.py", data_k=1)))
-    assert not any(getattr(work, "private", False) for work in page_pool._jobs)
-    assert "the most is 2" in words(finished(slide(mine, "data_k", 9)).error)
-    assert "bad.csv: It is empty" in words(uploaded(mine, 0, "bad.csv", b"\n").error)
-
-
-def test_a_matrix_and_its_truth_in_one_file():
-    A, x, file = RNG.standard_normal((30, 50)), np.zeros(50), io.BytesIO()
-    x[[3, 9]] = 2, -1
-    np.savez(file, A=A, y=A @ x, x=x)
-    app = uploaded(open_page("pages/your_data.py", shape="arrays", data_k=2, solver="bp"), 0, "p.npz", file.getvalue())
-    assert "found 2 of 2 true non-zeros" in said(app)
-    assert table_of(app)["Coefficient"].tolist() == ["2", "-1"]
-
-
-def test_the_examples_columns_are_chosen_in_the_link():
-    app = open_page("pages/your_data.py", example_target="temperature", data_k=1)
-    assert "chose “sunshine”" in said(finished(app))
-    app = finished(app.multiselect[0].set_value(["temperature", "sunshine"]).run())
-    alike = example_table().dropna().corr(numeric_only=True)["temperature"].drop(["temperature", "sunshine"])
-    assert f"chose “{alike.abs().idxmax()}”" in said(app)
-    assert "example_target=temperature&example_ignore=sunshine,temperature" in app.session_state["address"].link()
-
-
 def test_pictures_download_as_pixels_and_as_a_page():
-    files = finished(open_page("pages/real_signals.py", source="photo", solvers="omp")).session_state["shelf"].files
+    files = finished(open_page("pages/real_signals.py", source="photo", solvers="omp")).session_state["downloads"].files
     pixels = pd.read_csv(io.BytesIO(files["All pixels (CSV)"][1]()))
     assert_allclose(pixels.pivot(index="row", columns="column", values="original"), shipped("photo").values)
     psnr = -10 * np.log10(((pixels["OMP"] - pixels["original"]) ** 2).mean())

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG, Trace
-from recovery_lab.studies.playground.steps import Geometry
+from recovery_lab.studies.playground.geometry import Geometry
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 

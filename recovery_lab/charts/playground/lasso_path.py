@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.studies.playground.steps import Path
+from recovery_lab.studies.playground.lasso_path import Path
 from solvers.registry import SOLVERS
 
 MOST_LINES = 300  # of each kind

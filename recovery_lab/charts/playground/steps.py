@@ -13,7 +13,7 @@ from recovery_lab.experiments.design import Series
 from recovery_lab.studies.playground.steps import Story
 from solvers.registry import SOLVERS
 
-SHELF = -0.1  # the height at which chosen columns wait, below the scores
+CHOSEN_HEIGHT = -0.1  # the height at which chosen columns wait, below the scores
 FRAME_MILLISECONDS = 900
 KEY = {
     "column": {"size": 5, "color": GREY},
@@ -41,7 +41,7 @@ def _panel(story: Story, step: int, side: int) -> list[Trace]:
     flagged = story.first_wrong and story.first_wrong[0] <= at + 1
     words = f"{tinted(f'<b>{story.title}</b>', colour)}<br>{frame.words}<br>"
     words += tinted(f"first wrong: step {story.first_wrong[0]}", WRONG) if story.first_wrong and flagged else " "
-    shelf = [*frame.held, *frame.dropped]
+    set_aside = [*frame.held, *frame.dropped]
     traces = [
         everything | axes,
         dots(sorted(true), scores[sorted(true)], symbol="circle-open", size=10, color=colour, line={"width": 2}),
@@ -53,8 +53,8 @@ def _panel(story: Story, step: int, side: int) -> list[Trace]:
             size=16,
         ),
         dots(
-            shelf,
-            [SHELF] * len(shelf),
+            set_aside,
+            [CHOSEN_HEIGHT] * len(set_aside),
             symbol=["square"] * len(frame.held) + ["square-x-open"] * len(frame.dropped),
             color=[colour if j in true else WRONG for j in frame.held] + [GREY] * len(frame.dropped),
             size=9,
@@ -86,7 +86,9 @@ def animation(stories: Sequence[Story], start: int, most_frames: int) -> go.Figu
         height=440,
         xaxis2=columns | {"domain": [0, 0.48]},
         xaxis3=columns | {"domain": [0.52, 1]},
-        yaxis2=theme.axis("score / ‖r‖", domain=[0.36, 1], range=[1.6 * SHELF, 1.5], tickvals=[0, 0.5, 1], anchor="x2"),
+        yaxis2=theme.axis(
+            "score / ‖r‖", domain=[0.36, 1], range=[1.6 * CHOSEN_HEIGHT, 1.5], tickvals=[0, 0.5, 1], anchor="x2"
+        ),
         xaxis=theme.axis("step", range=[-0.3, count + 0.3]),
         yaxis=theme.axis("‖r‖ / ‖y‖", domain=[0, 0.2], range=[-0.08, 1.08], tickvals=[0, 1]),
         margin={"l": 64, "r": 8, "t": 32, "b": 48},

@@ -1,15 +1,18 @@
-"""The words under "How to read this" on the Phase transition page."""
+"""The words under the curves and the map, including "How to read this"."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Cell
+from recovery_lab.experiments.thresholds import trials_for_interval
 from recovery_lab.studies.formulas import FORMULAS, points_of
 from recovery_lab.studies.phase_transition.headlines import Theory, curves_sentence, map_sentence
-from recovery_lab.studies.phase_transition.view import LEVELS, Phase
-from recovery_lab.wording import counted, percent
+from recovery_lab.studies.phase_transition.view import CONTOUR_LEVELS, LEVELS, Phase, by_series
+from recovery_lab.wording import counted, listing, percent
 from solvers.convex.solve import ENGINES
 from solvers.registry import SOLVERS
 from theory.bounds import bound
@@ -34,7 +37,7 @@ def reading_notes(phase: Phase, table: pd.DataFrame, theory: Theory | None, open
         *(_curve_notes(phase, table) if phase.axis else _map_notes(phase, table)),
         "Solvers whose lines coincide share one label. Click a label to hide its line, drag to zoom, and double-click"
         f" to zoom out. Click a {'point' if phase.axis else 'cell'} to open a {opens} trial in the Playground.",
-        *([] if theory is None else _theory_notes(phase, theory)),
+        *([] if theory is None else theory_notes(phase, theory)),
         f"{counted(len(skipped), 'point')} cannot be run. The first: {skipped[0]}" if skipped else "",
         "A solver's picks are the k largest entries of its answer. ℓ1 and LASSO are not told k.",
         *(
@@ -67,7 +70,7 @@ def _map_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
     ]
 
 
-def _theory_notes(phase: Phase, theory: Theory) -> list[str]:
+def theory_notes(phase: Phase, theory: Theory) -> list[str]:
     """Why an overlay is missing or zero, and how to read those that are there."""
     notes = [reason for key in phase.overlays if (reason := phase.why_silent(key))]
     if "theorem" in phase.shown:
@@ -159,3 +162,37 @@ def engine_note(table: pd.DataFrame) -> str:
         text += "cvxpy, a general solver."
     failures = int(convex["solver_failures"].sum())
     return text + (f" cvxpy failed on {failures:,}, which count as not recovered." if failures else "")
+
+
+THRESHOLD_NOTE = (
+    "The brackets show how far each value might move with other random problems (95\u00a0% intervals). They appear once"
+    f" there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for the"
+    " 95\u00a0% point."
+)
+
+
+def companion_sentence(phase: Phase, changes: Sequence[str], theory: Theory) -> str:
+    """Where the theorem does rise or fall, and how far."""
+    lead = f"With {listing(changes)}, the theorem"
+    if not (points := points_of(theory, "theorem")):
+        return f"{lead} has something to say."
+    first, last = (percent(point.value) for point in (points[0], points[-1]))
+    return f"{lead} {'rises' if phase.rising else 'falls'} from {first} to {last}."
+
+
+def missing_contours(phase: Phase, lines: pd.DataFrame, with_theorem: bool) -> tuple[str, float | None]:
+    """A sentence that names whatever has no contour on the map, and another level at which fewer are missing."""
+
+    def missing_at(level: float) -> list[str]:
+        at_level = by_series(lines[lines["level"] == level])
+        names = [series.title for series, rows in at_level if rows[["n", "k"]].dropna().empty]
+        if with_theorem and "theorem" in phase.shown and replace(phase, level=level).contour_level("theorem") != level:
+            names.append(FORMULAS["theorem"].title(phase.noisy))
+        return names
+
+    if not (missing := missing_at(phase.level)):
+        return "", None
+    best = min(reversed(CONTOUR_LEVELS), key=lambda level: len(missing_at(level)))
+    verb = "crosses" if len(missing) == 1 else "cross"
+    sentence = f"{listing(missing)} never {verb} {percent(phase.level)} on this map."
+    return sentence, best if len(missing_at(best)) < len(missing) else None

@@ -1,26 +1,20 @@
-"""What a sweep shows, in sentences computed from its data."""
+"""The sentence above the curves or the map, and the thresholds that it is computed from."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.records import Records
-from recovery_lab.experiments.thresholds import Estimate, crossing, threshold, trials_for_interval
+from recovery_lab.experiments.thresholds import Estimate, crossing, threshold
 from recovery_lab.studies.formulas import FORMULAS, Point, points_of
-from recovery_lab.studies.phase_transition.view import CONTOUR_LEVELS, LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
-from recovery_lab.wording import listing, percent
+from recovery_lab.studies.phase_transition.view import LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
+from recovery_lab.wording import percent
 
 SYMBOLS = {"snr_db": "SNR"}
 NOTHING_YET = "No trial has finished yet."
-THRESHOLD_NOTE = (
-    "The brackets show how far each value might move with other random problems (95\u00a0% intervals). They appear once"
-    f" there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for the"
-    " 95\u00a0% point."
-)
 
 Theory = Sequence[list[Point]]
 
@@ -127,15 +121,6 @@ def whole_sentence(phase: Phase, table: pd.DataFrame, theory: Theory) -> str:
     return ranking
 
 
-def companion_sentence(phase: Phase, changes: Sequence[str], theory: Theory) -> str:
-    """Where the theorem does rise or fall, and how far."""
-    lead = f"With {listing(changes)}, the theorem"
-    if not (points := points_of(theory, "theorem")):
-        return f"{lead} has something to say."
-    first, last = (percent(point.value) for point in (points[0], points[-1]))
-    return f"{lead} {'rises' if phase.rising else 'falls'} from {first} to {last}."
-
-
 def map_sentence(table: pd.DataFrame) -> str:
     table = table[table["trials"] > 0]
     if table.empty:
@@ -144,24 +129,6 @@ def map_sentence(table: pd.DataFrame) -> str:
     best, *others = sorted(shares, key=shares.__getitem__, reverse=True)
     text = f"{best} succeeds at least 95\u00a0% of the time in {percent(shares[best])} of the measured cells"
     return text + (f", and {others[-1]} in {percent(shares[others[-1]])}." if others else ".")
-
-
-def missing_contours(phase: Phase, lines: pd.DataFrame, with_theorem: bool) -> tuple[str, float | None]:
-    """A sentence that names whatever has no contour on the map, and another level at which fewer are missing."""
-
-    def missing_at(level: float) -> list[str]:
-        at_level = by_series(lines[lines["level"] == level])
-        names = [series.title for series, rows in at_level if rows[["n", "k"]].dropna().empty]
-        if with_theorem and "theorem" in phase.shown and replace(phase, level=level).contour_level("theorem") != level:
-            names.append(FORMULAS["theorem"].title(phase.noisy))
-        return names
-
-    if not (missing := missing_at(phase.level)):
-        return "", None
-    best = min(reversed(CONTOUR_LEVELS), key=lambda level: len(missing_at(level)))
-    verb = "crosses" if len(missing) == 1 else "cross"
-    sentence = f"{listing(missing)} never {verb} {percent(phase.level)} on this map."
-    return sentence, best if len(missing_at(best)) < len(missing) else None
 
 
 def map_gap_sentence(phase: Phase, lines: pd.DataFrame, theory: Theory) -> str:

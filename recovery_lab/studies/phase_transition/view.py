@@ -126,7 +126,8 @@ class Phase:
 
 def by_series(table: pd.DataFrame, axis: str | None = None) -> Iterator[tuple[Series, pd.DataFrame]]:
     """Each series' rows, in the table's order of series. Along L, a solver's values of L are one series."""
-    for (solver, L), rows in table.groupby([table["solver"], table["L"].fillna(0) * (axis != "L")], sort=False):
+    Ls = pd.Series(0, table.index) if axis == "L" else table["L"].fillna(0)  # 0 stands for no L
+    for (solver, L), rows in table.groupby([table["solver"], Ls], sort=False):
         yield Series(solver, int(L) or None), rows.sort_values(axis) if axis else rows
 
 

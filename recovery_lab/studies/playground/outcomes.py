@@ -14,7 +14,7 @@ from recovery_lab.problems import Problem, make_problem
 from recovery_lab.scheduling.warm import warm_solver
 from recovery_lab.studies.playground.sketch import Sketch
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
-from solvers.registry import SOLVERS, Hints
+from solvers.registry import SOLVERS, SolverArguments
 
 Result = TypeVar("Result")
 
@@ -23,7 +23,7 @@ _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True)
-class Case:
+class ProblemSettings:
     """The settings that name one problem."""
 
     n: int
@@ -48,19 +48,21 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Options:
+class SolverSettings:
     """What a user may choose about the solvers."""
 
     L: int = 2
     lam: float | None = None
     engine: str = "cvxpy"
 
-    def hints(self, k: int, noise_norm: float, trace: bool = False) -> Hints:
-        return Hints(k=k, L=self.L, noise_norm=noise_norm, lam=self.lam, engine=self.engine, trace=trace)
+    def arguments_for(self, k: int, noise_norm: float, trace: bool = False) -> SolverArguments:
+        return SolverArguments(k=k, L=self.L, noise_norm=noise_norm, lam=self.lam, engine=self.engine, trace=trace)
 
-    def used_by(self, name: str) -> "Options":
+    hints = arguments_for  # its released name
+
+    def used_by(self, name: str) -> "SolverSettings":
         """With what this solver ignores reset, so that changing it does not count as new work."""
-        return Options(**{key: value for key, value in vars(self).items() if key in SOLVERS[name].options})
+        return SolverSettings(**{key: value for key, value in vars(self).items() if key in SOLVERS[name].options})
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,19 +107,21 @@ def timed(call: Callable[[], Result]) -> tuple[Result, float]:
     return result, min(times)
 
 
-def solve_case(case: Case, name: str, options: Options) -> Outcome | SolverFailure:
+def solve_case(case: ProblemSettings, name: str, options: SolverSettings) -> Outcome | SolverFailure:
     return _solve(case.problem(), name, options)
 
 
-def sketch_and_solve(case: Case, names: tuple[str, ...], L: int) -> tuple[Sketch, dict[str, Outcome | SolverFailure]]:
+def sketch_and_solve(
+    case: ProblemSettings, names: tuple[str, ...], L: int
+) -> tuple[Sketch, dict[str, Outcome | SolverFailure]]:
     """The problem's sketch and these greedy solvers' answers, from one draw of the problem."""
     problem = case.problem()
-    return Sketch.of(problem), {name: _solve(problem, name, Options(L)) for name in names}
+    return Sketch.of(problem), {name: _solve(problem, name, SolverSettings(L)) for name in names}
 
 
-def _solve(problem: Problem, name: str, options: Options) -> Outcome | SolverFailure:
+def _solve(problem: Problem, name: str, options: SolverSettings) -> Outcome | SolverFailure:
     solver = SOLVERS[name]
-    arguments = solver.arguments(problem.A, problem.y, options.hints(len(problem.support), problem.noise_norm))
+    arguments = solver.arguments(problem.A, problem.y, options.arguments_for(len(problem.support), problem.noise_norm))
     warm_solver(name, options.engine)
     try:
         recovery, seconds = timed(lambda: solver.function(problem.A, problem.y, **arguments))

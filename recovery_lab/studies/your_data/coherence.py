@@ -42,7 +42,10 @@ def coherence_sentence(data: Dataset, centre: bool) -> str:
         return f"{text} They are the same up to scale, so no solver can tell them apart."
     return (
         f"{text} Without noise, OMP, OLS and ℓ1 are sure to find any x with k < (1 + 1/μ)/2, so"
-        f" {'at most ' * partial}up to k = {safe}. That is a worst case: they usually manage far more."
-        + " Columns this alike can stand in for each other, so trust the fit more than the choice."
-        * (mu > 0.9)
+        f" {'at most ' if partial else ''}up to k = {safe}. That is a worst case: they usually manage far more."
+        + (
+            " Columns this alike can stand in for each other, so trust the fit more than the choice."
+            if mu > 0.9
+            else ""
+        )
     )

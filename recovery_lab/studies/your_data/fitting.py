@@ -1,5 +1,6 @@
 """A sparse fit to a user's data, in the data's own units."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ from recovery_lab.problems.dataset import Dataset
 from solvers.checks import rescale, unit_columns
 from solvers.convex.solve import lasso_path
 from solvers.recovery import Floats, Recovery
-from solvers.registry import SOLVERS, Hints, Solver
+from solvers.registry import SOLVERS, Solver, SolverArguments
 from theory.search import least_n
 
 CONSTANT = 1e-13  # of a column's length: what centring leaves of a constant column is rounding
@@ -22,7 +23,7 @@ FOLDS = 5
 
 
 @dataclass(frozen=True)
-class Method:
+class FitSettings:
     solver: str = "aols"
     intercept: bool = False
     L: int = 2
@@ -65,7 +66,7 @@ def centre_columns(U: Floats) -> tuple[Floats, Floats]:
 class Standardised:
     """Unit columns, centred first if there is an intercept. Fitting the centred data is fitting with an intercept."""
 
-    def __init__(self, A: Floats, y: Floats, method: Method) -> None:
+    def __init__(self, A: Floats, y: Floats, method: FitSettings) -> None:
         self._method = method
         U, self._lengths, self._exponents = unit_columns(A)
         self._y_scale = float(np.abs(y).max()) or 1.0
@@ -75,14 +76,14 @@ class Standardised:
             means, spread = centre_columns(U)
             self._means, self._y_mean = means / spread, float(self._y.mean())
             self._lengths = self._lengths * spread
-            self._y = (self._y - self._y_mean) * (np.ptp(self._y) > CONSTANT)
+            self._y = self._y - self._y_mean if np.ptp(self._y) > CONSTANT else np.zeros_like(self._y)
         self._U = U
-        self.most_k = min(len(y) - method.intercept, A.shape[1])
+        self.most_k = min(len(y) - int(method.intercept), A.shape[1])
 
     def fit(self, k: int) -> Fit:
         method, (n, m) = self._method, self._U.shape
         if not 1 <= k <= self.most_k:
-            less = ", less one for the intercept" * method.intercept
+            less = ", less one for the intercept" if method.intercept else ""
             raise InputError(
                 f"k = {k} is out of range: with {m} columns and {n} rows{less}, the most is {self.most_k}."
             )
@@ -92,9 +93,9 @@ class Standardised:
                 f"With more than {MOST_PROJECTOR_ROWS} rows, {chosen.label} runs as {solver.label}, which makes the"
                 " same picks."
             )
-        hints = Hints(k=k, L=method.L, engine=method.engine)
+        given = SolverArguments(k=k, L=method.L, engine=method.engine)
         try:
-            recovery = self._convex(hints, remarks) if solver.convex else solver.solve(self._U, self._y, hints)
+            recovery = self._convex(given, remarks) if solver.convex else solver.solve(self._U, self._y, given)
         except ValueError as error:
             raise InputError(str(error)) from None
         z, support = recovery.x.copy(), recovery.support.tolist()
@@ -111,13 +112,13 @@ class Standardised:
             raise InputError(str(error)) from None
         return Fit(k, tuple(support), x, float(self._y_mean - self._means @ z) * self._y_scale, tuple(remarks))
 
-    def _convex(self, hints: Hints, remarks: list[str]) -> Recovery:
+    def _convex(self, given: SolverArguments, remarks: list[str]) -> Recovery:
         """The convex solvers take no k. They get the weakest penalty on the LASSO path that leaves k columns."""
         solver, U, y = SOLVERS[self._method.solver], self._U, self._y
         top = float(np.abs(y @ U).max())
-        Z = lasso_path(U, y, top * PENALTIES, most_columns=3 * hints.k + 30)
+        Z = lasso_path(U, y, top * PENALTIES, most_columns=3 * given.k + 30)
         sizes = np.abs(Z)
-        few = np.flatnonzero((sizes > SLIGHT * sizes.max(axis=1, keepdims=True)).sum(axis=1) <= hints.k)
+        few = np.flatnonzero((sizes > SLIGHT * sizes.max(axis=1, keepdims=True)).sum(axis=1) <= given.k)
         lam, noise_norm = top, float(np.linalg.norm(y))
         if few.size:
             lam, noise_norm = top * PENALTIES[few[-1]], float(np.linalg.norm(y - U @ Z[few[-1]]))
@@ -125,32 +126,33 @@ class Standardised:
                 S = np.flatnonzero(Z[-1])  # an exact fit, or nearly: let ℓ1 go all the way
                 left = float(np.linalg.norm(y - U[:, S] @ np.linalg.lstsq(U[:, S], y)[0]))
                 noise_norm = 0.0 if left < 1e-11 * np.linalg.norm(y) else noise_norm
-        recovery = solver.solve(U, y, replace(hints, lam=lam, noise_norm=noise_norm))
+        recovery = solver.solve(U, y, replace(given, lam=lam, noise_norm=noise_norm))
         value = (
             f"λ = {lam * self._y_scale:.4g}"
             if "lam" in solver.options
             else f"noise_norm = {noise_norm * self._y_scale:.4g}"
         )
+        standardised = "centred, and of unit length" if self._method.intercept else "of unit length"
         remarks.append(
-            f"{solver.label} works on standardised columns ({'centred, and ' * self._method.intercept}of unit length),"
-            f" with {value}: the weakest penalty that leaves at most {hints.k}. A penalty shrinks the coefficients."
+            f"{solver.label} works on standardised columns ({standardised}),"
+            f" with {value}: the weakest penalty that leaves at most {given.k}. A penalty shrinks the coefficients."
             f" Engine: {recovery.engine}."
         )
         return recovery
 
 
-def fit_k(data: Dataset, method: Method, k: int) -> Fit:
+def fit_k(data: Dataset, method: FitSettings, k: int) -> Fit:
     return Standardised(data.A, data.y, method).fit(k)
 
 
 def unexplained(data: Dataset, fit: Fit, intercept: bool) -> float:
     """‖y − ŷ‖ / ‖y‖, with y centred if there is an intercept."""
     scale = np.abs(data.y).max() or 1.0
-    whole = np.linalg.norm(data.y / scale - (data.y / scale).mean() * intercept)
+    whole = np.linalg.norm(data.y / scale - ((data.y / scale).mean() if intercept else 0))
     return float(np.linalg.norm((data.y - fit.predict(data.A)) / scale) / whole) if whole > CONSTANT else 0.0
 
 
-def fit_to_tolerance(data: Dataset, method: Method, tolerance: float, most_k: int) -> Fit:
+def fit_to_tolerance(data: Dataset, method: FitSettings, tolerance: float, most_k: int) -> Fit:
     """The least k, up to `most_k`, whose fit leaves at most this share of y."""
     problem = Standardised(data.A, data.y, method)
     most_k = min(most_k, problem.most_k)
@@ -166,15 +168,15 @@ def fit_to_tolerance(data: Dataset, method: Method, tolerance: float, most_k: in
     return fit
 
 
-def candidate_ks(data: Dataset, method: Method, most_k: int) -> tuple[int, ...]:
+def candidate_ks(data: Dataset, method: FitSettings, most_k: int) -> tuple[int, ...]:
     rows = len(data.y)
-    most_k = min(most_k, data.A.shape[1], rows - -(-rows // FOLDS) - method.intercept)
+    most_k = min(most_k, data.A.shape[1], rows - math.ceil(rows / FOLDS) - int(method.intercept))
     if rows < 2 * FOLDS:
         raise InputError(f"Cross-validation needs at least {2 * FOLDS} rows, and there are {rows}. Give k instead.")
     return tuple(sorted({*range(1, min(most_k, 30) + 1), *np.linspace(1, most_k, 30).round().astype(int).tolist()}))
 
 
-def fold_errors(data: Dataset, method: Method, ks: tuple[int, ...], fold: int) -> Floats:
+def fold_errors(data: Dataset, method: FitSettings, ks: tuple[int, ...], fold: int) -> Floats:
     """For each k, the root mean squared error on the rows that this fold holds out."""
     held = np.random.default_rng(0).permutation(len(data.y)) % FOLDS == fold
     problem, A, y = Standardised(data.A[~held], data.y[~held], method), data.A[held], data.y[held]
@@ -191,7 +193,7 @@ def validation_curve(ks: Sequence[int], folds: Sequence[Floats]) -> tuple[pd.Dat
     return pd.DataFrame({"k": ks, "error": mean, "standard_error": spread}), ks[int(np.argmax(mean <= bar))]
 
 
-def fit_by_validation(data: Dataset, method: Method, most_k: int) -> tuple[Fit, pd.DataFrame]:
+def fit_by_validation(data: Dataset, method: FitSettings, most_k: int) -> tuple[Fit, pd.DataFrame]:
     ks = candidate_ks(data, method, most_k)
     curve, k = validation_curve(ks, [fold_errors(data, method, ks, fold) for fold in range(FOLDS)])
     return fit_k(data, method, k), curve

@@ -8,10 +8,10 @@ from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import series_for
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.scheduling.jobs import all_of
-from recovery_lab.studies import cost as costs
+from recovery_lab.studies import cost
 from recovery_lab.studies.phase_transition.grids import even
 from recovery_lab.studies.phase_transition.view import by_series
-from recovery_lab.studies.playground.outcomes import Case
+from recovery_lab.studies.playground.outcomes import ProblemSettings
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
 from recovery_lab.wording import duration
 
@@ -31,14 +31,14 @@ def formulas() -> None:
             settings.typed.control()
     if reason := why_impossible(n, m, k, "gaussian"):
         raise InputError(reason)
-    here = costs.formula_table([(n, m, k)]).iloc[0]
-    sentence = costs.crossover_sentence(n, m)
+    here = cost.formula_table([(n, m, k)]).iloc[0]
+    sentence = cost.crossover_sentence(n, m)
     st.markdown(
         text.literal(
             f"At k = {k}, OLS does {here['ols'] / here['aols_text']:,.1f} times the operations of AOLS. {sentence}"
         )
     )
-    table = costs.formula_table((n, m, place) for place in sorted({1, k, *even(min(m, round(1.3 * n)), 250)}))
+    table = cost.formula_table((n, m, place) for place in sorted({1, k, *even(min(m, round(1.3 * n)), 250)}))
     exhibits.chart("Operations by Table I", charts.operations(table, "k", k), sentence, say=False)
     rows = [(name, f"{here[column]:,.0f}") for column, (name, _) in charts.FORMULAS.items()]
     text.table(pd.DataFrame(rows, columns=["Algorithm", f"Operations at n = {n}, m = {m}, k = {k}"]), alt="Table I")
@@ -58,13 +58,13 @@ def counted() -> None:
             limits.check_size(n, m, 1)
             sizes = [(n, m, k) for k in even(max(1, min(n, m) // 2), 16)]
         else:
-            sizes = costs.growing(settings.most_m.control())
+            sizes = cost.growing(settings.most_m.control())
         settings.along.control(buttons=True, width="stretch")
-    run = live.attach("cost", all_of(costs.counting(sizes, settings.seed.value)))
+    run = live.attach("cost", all_of(cost.counting(sizes, settings.seed.value)))
 
     def draw() -> None:
-        table = costs.counted_table(run.results())
-        sentence = costs.counted_sentence(table, along)
+        table = cost.counted_table(run.results())
+        sentence = cost.counted_sentence(table, along)
         st.markdown(text.literal(sentence))
         exhibits.chart("Operations counted", charts.operations(table, along), sentence, say=False, data=lambda: table)
         st.caption(
@@ -77,15 +77,15 @@ def counted() -> None:
 
 def times() -> None:
     with st.sidebar:
-        sizes, solvers = costs.growing(settings.most_m.control()), settings.solvers.control()
+        sizes, solvers = cost.growing(settings.most_m.control()), settings.solvers.control()
         L, engine = sidebar.option(solvers, settings.L), settings.engine.control()
     sidebar.require_solvers(solvers)
-    series = [*series_for(solvers, (L,)), *[costs.PRINTED_AOLS] * ("aols" in solvers)]
-    cases = [Case(*size, seed=settings.seed.value) for size in sizes]
-    run = live.attach("cost", all_of(costs.timing(cases, series, engine, 5)))
+    series = [*series_for(solvers, (L,)), *[cost.PRINTED_AOLS] * ("aols" in solvers)]
+    cases = [ProblemSettings(*size, seed=settings.seed.value) for size in sizes]
+    run = live.attach("cost", all_of(cost.timing(cases, series, engine, 5)))
 
     def draw() -> None:
-        table = costs.timing_table(run.results(), series)
+        table = cost.timing_table(run.results(), series)
         sentence = _times_sentence(table)
         st.markdown(text.literal(sentence))
         exhibits.chart("Run times", charts.run_times(table, "m"), sentence, say=False, data=lambda: table)
@@ -104,7 +104,7 @@ def _times_sentence(table: pd.DataFrame) -> str:
     counts = table["m"].value_counts()
     m = counts[counts == counts.max()].index.max()
     taken = sorted(
-        (rows["seconds"].item(), costs.title_of(series)) for series, rows in by_series(table[table["m"] == m])
+        (rows["seconds"].item(), cost.title_of(series)) for series, rows in by_series(table[table["m"] == m])
     )
     ends = [f"{name} takes {duration(seconds)}" for seconds, name in sorted({taken[0], taken[-1]})]
     return f"At m = {m:,}, {' and '.join(ends)}."

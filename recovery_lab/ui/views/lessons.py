@@ -8,13 +8,13 @@ import streamlit as st
 
 from recovery_lab.charts import lessons as charts
 from recovery_lab.charts.phase_transition import curves
-from recovery_lab.charts.playground import result as playground
+from recovery_lab.charts.playground.result import coefficients
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.scheduling.jobs import Need, all_of
 from recovery_lab.studies import lessons
 from recovery_lab.studies.phase_transition import headlines
 from recovery_lab.studies.phase_transition.view import Phase
-from recovery_lab.studies.playground.outcomes import Case, marks_table
+from recovery_lab.studies.playground.outcomes import ProblemSettings, marks_table
 from recovery_lab.ui import exhibits, frame, live, settings, text
 from recovery_lab.ui.cache import cached
 
@@ -51,12 +51,10 @@ def _sweep(phase: Phase, takeaway: Takeaway) -> Link:
 
 def _sparsity() -> Link:
     with st.grid(min_column_width=175):
-        case = Case(n=settings.lesson_n.control(), m=100, k=settings.lesson_k.control())
+        case = ProblemSettings(n=settings.lesson_n.control(), m=100, k=settings.lesson_k.control())
     outcomes = cached(lessons.shortest_solution, case), cached(lessons.by_ols, case)
     sentence = lessons.sparsity_takeaway(case, *outcomes)
-    exhibits.chart(
-        "Lesson", playground.coefficients(outcomes, Success()), sentence, say=False, data=lambda: marks_table(outcomes)
-    )
+    exhibits.chart("Lesson", coefficients(outcomes, Success()), sentence, say=False, data=lambda: marks_table(outcomes))
     _conclude(sentence)
     return frame.PLAYGROUND, vars(case)
 
@@ -79,7 +77,7 @@ def _flat() -> Link:
 
 def _noise() -> Link:
     with st.container(width=320):
-        case = Case(n=160, m=256, k=36, snr_db=settings.lesson_snr_db.control(), signal="decaying")
+        case = ProblemSettings(n=160, m=256, k=36, snr_db=settings.lesson_snr_db.control(), signal="decaying")
     (sizes, found), level = lessons.sizes_found(cached(lessons.by_ols, case)), lessons.noise_level(case)
     sentence = lessons.noise_takeaway(sizes, found, level)
     exhibits.chart("Lesson", charts.sizes_against_noise(sizes, found, level), sentence, say=False)

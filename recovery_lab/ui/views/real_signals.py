@@ -17,7 +17,7 @@ from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.problems.real import shipped
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.scheduling.jobs import Tasks, all_of
-from recovery_lab.studies.playground.outcomes import Options
+from recovery_lab.studies.playground.outcomes import SolverSettings
 from recovery_lab.studies.real_signals import Sensing
 from recovery_lab.ui import exhibits, frame, live, settings, sidebar, text, uploads
 from recovery_lab.wording import counted, listing
@@ -26,7 +26,7 @@ from solvers.registry import SOLVERS
 CEILING = "Best k terms"
 
 
-def controls() -> tuple[Sensing, tuple[str, ...], Options]:
+def controls() -> tuple[Sensing, tuple[str, ...], SolverSettings]:
     with frame.header():
         source = settings.source.control(buttons=True, label_visibility="collapsed")
     with st.sidebar:
@@ -53,10 +53,10 @@ def controls() -> tuple[Sensing, tuple[str, ...], Options]:
     sensing = Sensing(recording, basis, share, k, snr_db, seed)
     if reason := why_impossible(sensing.n, sensing.m, k, "gaussian", L if sidebar.takes(solvers, "L") else None):
         raise InputError(f"Each block has m = {sensing.m} values, and n is the measured share of that. {reason}")
-    return sensing, solvers, Options(L, engine=engine)
+    return sensing, solvers, SolverSettings(L, engine=engine)
 
 
-def results(sensing: Sensing, solvers: tuple[str, ...], options: Options) -> None:
+def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings) -> None:
     """A job for each solver, so the quick ones appear without the others."""
     own = settings.source.value == "upload"
     work = [Tasks(tuple(sensing.tasks(name, options)), holds_gil(name, options.engine), own) for name in solvers]
@@ -98,7 +98,7 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: Options) -> Non
                 if redone
                 else "",
                 f"{measure} compares the signal with the error. Higher is better: 6 dB more means half the error.",
-                f"The first {charts.MOST_SAMPLES:,} samples are drawn." * (len(ceiling) > charts.MOST_SAMPLES),
+                (f"The first {charts.MOST_SAMPLES:,} samples are drawn." if len(ceiling) > charts.MOST_SAMPLES else ""),
             ]
         )
 
@@ -172,6 +172,8 @@ def _sparsity(sensing: Sensing) -> None:
     rest = energy[:, sensing.k :].sum() / energy.sum()
     sentence = (
         f"The largest {sensing.k} of each block's {sensing.m} coefficients hold all but {100 * rest:.2g}\u00a0% of the"
-        f" energy.{' The rest are small but not zero, and act on a solver like noise.' * bool(rest > 1e-20)}"
+        f" energy."
     )
+    if rest > 1e-20:
+        sentence += " The rest are small but not zero, and act on a solver like noise."
     exhibits.chart("Sorted coefficients", charts.sorted_coefficients(coefficients, sensing.k), sentence)

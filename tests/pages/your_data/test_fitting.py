@@ -11,7 +11,7 @@ from recovery_lab.problems import make_problem
 from recovery_lab.problems.dataset import Dataset
 from recovery_lab.studies.your_data import fitting
 from recovery_lab.studies.your_data.coherence import coherence, coherence_sentence
-from recovery_lab.studies.your_data.fitting import Method
+from recovery_lab.studies.your_data.fitting import FitSettings
 from solvers.registry import SOLVERS
 
 DIABETES = load_diabetes(as_frame=True, scaled=False)
@@ -48,7 +48,7 @@ def test_convex_solvers_follow_the_standardised_lasso_path(solver):
     X, y = DIABETES.data.to_numpy(), DIABETES.target.to_numpy()
     spread = np.linalg.norm(X - X.mean(axis=0), axis=0)
     knots = lars_path((X - X.mean(axis=0)) / spread, y - y.mean(), method="lasso")[2]
-    fit = fitting.fit_k(dataset(X, y), Method(solver, intercept=True), 4)
+    fit = fitting.fit_k(dataset(X, y), FitSettings(solver, intercept=True), 4)
     assert_allclose(fit.x * spread, knots[:, 4], rtol=0.02)
     assert fit.predict(X).mean() == pytest.approx(y.mean())
     assert "standardised" in fit.remarks[0]
@@ -66,8 +66,8 @@ def test_every_solver_finds_x_in_the_datas_own_units(tmp_path, capsys, solver):
 @pytest.mark.parametrize("solver", ["aols", "lasso", "sp"])
 def test_constants_explain_nothing(solver):
     A = np.column_stack([np.full(20, 0.1), np.arange(20.0)])
-    assert fitting.fit_k(dataset(A, np.arange(20) ** 2), Method(solver, True), 2).support == (1,)
-    flat = fitting.fit_k(dataset(A, np.full(20, 0.3)), Method(solver, True), 1)
+    assert fitting.fit_k(dataset(A, np.arange(20) ** 2), FitSettings(solver, True), 2).support == (1,)
+    flat = fitting.fit_k(dataset(A, np.full(20, 0.3)), FitSettings(solver, True), 1)
     assert (flat.support, flat.intercept) == ((), pytest.approx(0.3))
 
 
@@ -75,10 +75,10 @@ def test_constants_explain_nothing(solver):
 def test_an_unknown_k_is_found(snr_db):
     p = make_problem(150, 200, 6, snr_db=snr_db, signal="pam2")
     data = dataset(p.A, p.y)
-    fit, curve = fitting.fit_by_validation(data, Method(), 15)
+    fit, curve = fitting.fit_by_validation(data, FitSettings(), 15)
     assert (fit.k, len(curve)) == (6, 15)
-    assert fitting.fit_to_tolerance(data, Method(), 0.07, 50).k == 6
-    assert "not met" in fitting.fit_to_tolerance(data, Method(), 0.07, 3).remarks[0]
+    assert fitting.fit_to_tolerance(data, FitSettings(), 0.07, 50).k == 6
+    assert "not met" in fitting.fit_to_tolerance(data, FitSettings(), 0.07, 3).remarks[0]
 
 
 def test_coherence():

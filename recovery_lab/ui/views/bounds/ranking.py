@@ -11,7 +11,7 @@ from recovery_lab.experiments.design import Cell, Design
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.scheduling.jobs import Need, all_of
-from recovery_lab.studies import bounds as answers
+from recovery_lab.studies import bounds
 from recovery_lab.studies.bounds import Answer, Question
 from recovery_lab.studies.formulas import Model
 from recovery_lab.studies.phase_transition.captions import engine_note
@@ -44,17 +44,17 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
     run = live.attach("bounds", *needs)
 
     def draw() -> None:
-        found = answers.derived(question, run.results(-2))
+        found = bounds.derived(question, run.results(-2))
         if design:
-            found += answers.measured(question, run.records(), trials)
-        _ranking(question, answers.ranked(found))
+            found += bounds.measured(question, run.records(), trials)
+        _ranking(question, bounds.ranked(found))
         text.how_to_read(
             [
                 "A measurement comes from solving random problems. A guarantee is proved, and so errs on the side of"
                 " too many measurements. An approximation is a formula that may err either way.",
                 engine_note(run.records().table(trials, Success()))
                 if design
-                else f"Nothing is measured: that takes a solver, and an m up to {answers.MOST_SIMULATED_M:,}.",
+                else f"Nothing is measured: that takes a solver, and an m up to {bounds.MOST_SIMULATED_M:,}.",
                 "★ marks the paper's results. The formulas are about OLS, except Donoho–Tanner, which is about ℓ1.",
                 "Brackets show how far a measurement might move with other random problems (95\u00a0% intervals).",
             ]
@@ -63,7 +63,7 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
         if question.formulas:
             law = run.results(-1)
             figure = charts.law(question, law, run.results(-2))
-            exhibits.chart("The k log m law", figure, answers.law_sentence(question, law))
+            exhibits.chart("The k log m law", figure, bounds.law_sentence(question, law))
             st.caption(
                 "A straight line here means that n grows like log m. Slide m to move the dot, and click a guarantee in"
                 " the legend to draw it too."
@@ -75,7 +75,7 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
 
 
 def _ranking(question: Question, found: list[Answer]) -> None:
-    sentence = answers.ranking_sentence(question, found)
+    sentence = bounds.ranking_sentence(question, found)
     st.markdown(text.literal(sentence))
 
     def data() -> pd.DataFrame:

@@ -8,7 +8,7 @@ import streamlit as st
 from recovery_lab.charts.phase_transition.curves import phase_curves, transition_curves
 from recovery_lab.charts.phase_transition.maps import phase_map
 from recovery_lab.experiments.design import Series, series_for
-from recovery_lab.studies.phase_transition import headlines
+from recovery_lab.studies.phase_transition import captions, headlines
 from recovery_lab.studies.phase_transition.companion import Companion
 from recovery_lab.studies.phase_transition.headlines import Theory
 from recovery_lab.studies.phase_transition.view import Phase, contours
@@ -32,7 +32,7 @@ def curves(phase: Phase, table: pd.DataFrame, theory: Theory | None, on_click: C
 
 def beside(companion: Companion, table: pd.DataFrame, theory: Theory) -> None:
     figure = phase_curves(companion.phase, table, theory, height=380)
-    sentence = headlines.companion_sentence(companion.phase, companion.changes, theory)
+    sentence = captions.companion_sentence(companion.phase, companion.changes, theory)
     exhibits.chart("Where the theorem speaks", figure, sentence)
 
 
@@ -50,7 +50,7 @@ def heat_map(
     figure = phase_map(phase, series, table, lines, theory)
     exhibits.chart("Phase map", figure, sentence, say=False, on_click=on_click)
     if settled and table["trials"].any():
-        missing, better = headlines.missing_contours(phase, lines, with_theorem=theory is not None)
+        missing, better = captions.missing_contours(phase, lines, with_theorem=theory is not None)
         with st.container(horizontal=True, vertical_alignment="center"):
             if missing:
                 st.markdown(text.literal(missing))

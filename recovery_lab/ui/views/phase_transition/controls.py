@@ -22,7 +22,7 @@ from recovery_lab.ui.text import literal
 CELL_SETTINGS = {"n": settings.n, "m": settings.m, "k": settings.k, "snr_db": settings.snr_db}
 
 
-def controls() -> tuple[Phase, pd.DataFrame | None]:
+def show() -> tuple[Phase, pd.DataFrame | None]:
     """The phase to show, and its table if it is a finished run that the user opened."""
     finished = st.session_state.get("opened_run") if settings.opened.value else None
     if settings.opened.value and not finished:

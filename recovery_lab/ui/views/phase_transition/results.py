@@ -10,14 +10,12 @@ import streamlit as st
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling.jobs import Need, all_of
-from recovery_lab.studies.phase_transition import headlines
-from recovery_lab.studies.phase_transition.captions import reading_notes
+from recovery_lab.studies.phase_transition import captions, headlines
 from recovery_lab.studies.phase_transition.companion import Companion, companion_of
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import exhibits, limits, live, settings, text
 from recovery_lab.ui.cache import cached
-from recovery_lab.ui.views.phase_transition import charts as phase_charts
-from recovery_lab.ui.views.phase_transition import trials
+from recovery_lab.ui.views.phase_transition import charts, trials
 from recovery_lab.wording import counted
 
 Results = Callable[[], tuple[pd.DataFrame, Records | None]]
@@ -77,7 +75,7 @@ def _show(
     toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     with toolbar:
         is_whole = settings.span.control(buttons=True, label_visibility="collapsed") == "whole"
-        mapped = None if phase.axis else phase_charts.choose_series(phase)
+        mapped = None if phase.axis else charts.choose_series(phase)
         tool()
 
     def draw() -> None:
@@ -89,21 +87,19 @@ def _show(
         main, beside = st.columns([2, 1]) if companion else (st.container(), None)
         with main:
             if mapped:
-                sentence = phase_charts.heat_map(phase, mapped, table, theory if is_whole else None, on_click, settled)
+                sentence = charts.heat_map(phase, mapped, table, theory if is_whole else None, on_click, settled)
             else:
-                sentence = phase_charts.curves(phase, table, theory if is_whole else None, on_click)
+                sentence = charts.curves(phase, table, theory if is_whole else None, on_click)
         headline.markdown(text.literal(sentence))
         if companion and beside:
             with beside:
                 measured = companion.phase.spec.tabulate(run.records(-3))
-                phase_charts.beside(companion, measured, run.results(-2))
-        text.how_to_read(reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
+                charts.beside(companion, measured, run.results(-2))
+        text.how_to_read(captions.reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
         if settled and phase.axis not in (None, "L") and table["trials"].any():
             with st.expander("Where each curve crosses 50 % and 95 %"):
                 text.table(headlines.threshold_table(phase, table, records), alt="Fitted thresholds")
-                st.caption(
-                    headlines.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals."
-                )
+                st.caption(captions.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals.")
         trials.chooser(phase, records, table)
 
     live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True)

@@ -9,7 +9,7 @@ from recovery_lab.errors import InputError
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.problems.synthetic import why_impossible
-from recovery_lab.studies.playground.outcomes import Case, Options
+from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
 from recovery_lab.ui import exhibits, frame, limits, settings, sidebar
 from recovery_lab.ui.cache import cached
 
@@ -18,40 +18,40 @@ LIVE = 3.0  # estimated seconds; anything slower waits behind a button
 
 @dataclass(frozen=True)
 class Scene:
-    case: Case
+    case: ProblemSettings
     solvers: tuple[str, ...]
-    options: Options
+    options: SolverSettings
     success: Success
 
 
-def controls() -> str:
+def show() -> str:
     """Returns the chosen view."""
     with frame.header():
-        show = settings.show.control(buttons=True, label_visibility="collapsed")
+        view = settings.show.control(buttons=True, label_visibility="collapsed")
     with st.sidebar:
-        _sidebar(show)
-    return show
+        _sidebar(view)
+    return view
 
 
-def _sidebar(show: str) -> None:
-    if show == "geometry":
+def _sidebar(view: str) -> None:
+    if view == "geometry":
         settings.angle.control()
         return
-    fifth = settings.lam if show == "path" else settings.L
+    fifth = settings.lam if view == "path" else settings.L
     sidebar.main_sliders(settings.n, settings.m, settings.k, settings.snr_db, fifth)
-    if show == "steps":
+    if view == "steps":
         settings.left.control()
         settings.right.control()
     sidebar.seed()
-    if show == "result":
+    if view == "result":
         settings.solvers.control()
     sidebar.kinds()
     with st.expander("More settings"):
-        if show == "result":
+        if view == "result":
             sidebar.option(settings.solvers.value, settings.lam)
             settings.engine.control()
             sidebar.success()
-        if show == "steps":
+        if view == "steps":
             settings.step.control()
         settings.trial.control()
         settings.typed.control()
@@ -59,8 +59,11 @@ def _sidebar(show: str) -> None:
 
 def chosen() -> Scene:
     """Read from the address, since no view has a control for every setting."""
-    case = Case(**{field.name: getattr(settings, field.name).value for field in fields(Case)})
-    solvers, options = settings.solvers.value, Options(settings.L.value, settings.lam.value, settings.engine.value)
+    case = ProblemSettings(**{field.name: getattr(settings, field.name).value for field in fields(ProblemSettings)})
+    solvers, options = (
+        settings.solvers.value,
+        SolverSettings(settings.L.value, settings.lam.value, settings.engine.value),
+    )
     scene = Scene(case, solvers, options, Success(settings.success.value, settings.threshold.value))
     if settings.show.value == "geometry":
         return scene
@@ -70,5 +73,5 @@ def chosen() -> Scene:
         raise InputError(reason)
     exhibits.offer("Problem (.npz)", "problem.npz", partial(as_npz, case))
     exhibits.offer("Problem (.mat)", "problem.mat", partial(as_mat, case))
-    exhibits.shelf().extras.append(lambda: st.code(cached(snippet, case, solvers, options), "python", width=460))
+    exhibits.downloads().extras.append(lambda: st.code(cached(snippet, case, solvers, options), "python", width=460))
     return scene

@@ -10,7 +10,7 @@ from recovery_lab.charts.playground import result as charts
 from recovery_lab.charts.playground.problem import equation
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling import precedence
-from recovery_lab.scheduling.jobs import Need, Task, Tasks, all_of, apart
+from recovery_lab.scheduling.jobs import Need, Task, Tasks, all_of, need_for
 from recovery_lab.studies.playground.outcomes import Outcome, marks_table, sketch_and_solve, solve_case
 from recovery_lab.studies.playground.sketch import Sketch
 from recovery_lab.ui import exhibits, live, sidebar, text
@@ -28,14 +28,14 @@ ROW_HEIGHT = 32  # pixels, in the scoreboard
 Answers = dict[str, Outcome | SolverFailure]
 
 
-def results(scene: Scene) -> None:
+def show(scene: Scene) -> None:
     """The quick greedy solvers follow a drag. The rest arrive from the pool, and never hold those up."""
     sidebar.require_solvers(scene.solvers)
     quick = tuple(name for name in scene.solvers if not SOLVERS[name].convex and _seconds(scene, name) <= INSTANT)
     slow = [name for name in scene.solvers if name not in quick]
     sketch, answers = cached(sketch_and_solve, scene.case, quick, scene.options.L)
     # One job for each solver, so that moving λ does not solve ℓ1 again.
-    run = live.attach("playground", *([_need(scene, name) for name in slow] or [apart()]), automatic=LIVE, preview=0)
+    run = live.attach("playground", *([_need(scene, name) for name in slow] or [need_for()]), automatic=LIVE, preview=0)
 
     def collect() -> None:
         answers.update({name: result for i, name in enumerate(slow) for result in run.results(i)})
@@ -77,7 +77,7 @@ def _seconds(scene: Scene, name: str) -> float:
 def _need(scene: Scene, name: str) -> Need:
     task = Task(solve_case, (scene.case, name, scene.options.used_by(name)), _seconds(scene, name))
     needs_process = SOLVERS[name].convex and scene.options.engine == "cvxpy"
-    return all_of(Tasks((task,), isolated=True)) if needs_process else apart(task)
+    return all_of(Tasks((task,), isolated=True)) if needs_process else need_for(task)
 
 
 def _outcomes(answers: Answers, names: Sequence[str]) -> list[Outcome]:

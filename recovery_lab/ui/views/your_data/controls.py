@@ -80,6 +80,6 @@ def preview(data: Dataset) -> None:
         " corner, after the target."
     )
     values = np.column_stack([data.y[:PREVIEW_ROWS], data.A[:PREVIEW_ROWS, :PREVIEW_COLUMNS]])
-    target = data.target + " (target)" * (data.target in shown)
+    target = data.target + (" (target)" if data.target in shown else "")
     st.dataframe(pd.DataFrame(values, columns=[target, *shown]), hide_index=True, alt="The first rows that were read")
-    text.notes([*data.notes[:30], f"And {len(data.notes) - 30} more such notes." * (len(data.notes) > 30)])
+    text.notes([*data.notes[:30], (f"And {len(data.notes) - 30} more such notes." if len(data.notes) > 30 else "")])

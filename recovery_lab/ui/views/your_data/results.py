@@ -7,10 +7,10 @@ import streamlit as st
 from recovery_lab.charts import your_data as charts
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.problems.dataset import Dataset
-from recovery_lab.scheduling.jobs import Task, apart
+from recovery_lab.scheduling.jobs import Task, need_for
 from recovery_lab.studies.your_data import fitting
 from recovery_lab.studies.your_data.coherence import coherence_sentence, compared_columns
-from recovery_lab.studies.your_data.fitting import Fit, Method
+from recovery_lab.studies.your_data.fitting import Fit, FitSettings
 from recovery_lab.ui import exhibits, live, settings, sidebar, text
 from recovery_lab.wording import counted, excerpt, some
 from solvers.registry import SOLVERS
@@ -18,15 +18,15 @@ from solvers.registry import SOLVERS
 MOST_TABLE_ROWS = 100
 
 
-def _fit_given_k(data: Dataset, method: Method, k: int) -> tuple[Fit, None]:
+def _fit_given_k(data: Dataset, method: FitSettings, k: int) -> tuple[Fit, None]:
     return fitting.fit_k(data, method, k), None
 
 
-def _fit_to_tolerance(data: Dataset, method: Method, tolerance: float, most_k: int) -> tuple[Fit, None]:
+def _fit_to_tolerance(data: Dataset, method: FitSettings, tolerance: float, most_k: int) -> tuple[Fit, None]:
     return fitting.fit_to_tolerance(data, method, tolerance, most_k), None
 
 
-def controls(data: Dataset, intercept: bool) -> tuple[Method, Task]:
+def fit_controls(data: Dataset, intercept: bool) -> tuple[FitSettings, Task]:
     with st.sidebar:
         solver = SOLVERS[settings.solver.control()]
         rule = settings.rule.control()
@@ -34,7 +34,7 @@ def controls(data: Dataset, intercept: bool) -> tuple[Method, Task]:
         tolerance = settings.tolerance.control() if rule == "tolerance" else None
         L = sidebar.option((solver.name,), settings.L)
         engine = settings.sweep_engine.control() if solver.convex else "path"
-    method, (n, m) = Method(solver.name, intercept, L, engine), data.A.shape
+    method, (n, m) = FitSettings(solver.name, intercept, L, engine), data.A.shape
     once = 2e-8 * n * m + method.runs_as(n).estimate(n, m, min(k, n, m) * (3 if solver.convex else 1), engine)
     if rule == "given":
         return method, Task(_fit_given_k, (data, method, k), once)
@@ -43,9 +43,9 @@ def controls(data: Dataset, intercept: bool) -> tuple[Method, Task]:
     return method, Task(fitting.fit_by_validation, (data, method, k), fitting.FOLDS * min(k, m, 60) * once / 2)
 
 
-def results(data: Dataset, method: Method, task: Task) -> None:
+def show(data: Dataset, method: FitSettings, task: Task) -> None:
     alike = Task(coherence_sentence, (data, method.intercept), 1e-3 + 4e-11 * len(data.y) * compared_columns(data) ** 2)
-    run = live.attach("data", apart(task, private=True), apart(alike, private=True), automatic=15, preview=0)
+    run = live.attach("data", need_for(task, private=True), need_for(alike, private=True), automatic=15, preview=0)
 
     def draw() -> None:
         for fit, curve in run.results(0):
@@ -56,7 +56,7 @@ def results(data: Dataset, method: Method, task: Task) -> None:
     live.show(run, draw, label="Fit")
 
 
-def _fit(data: Dataset, method: Method, fit: Fit, curve: pd.DataFrame | None) -> None:
+def _fit(data: Dataset, method: FitSettings, fit: Fit, curve: pd.DataFrame | None) -> None:
     solver, left = SOLVERS[method.solver], fitting.unexplained(data, fit, method.intercept)
     names = some(excerpt(data.names[j], 24) for j in fit.support) if fit.support else "no column"
     explained = f"{100 * (1 - left**2):.1f}\u00a0% of the {'variance' if method.intercept else 'energy'}"
@@ -82,14 +82,17 @@ def _fit(data: Dataset, method: Method, fit: Fit, curve: pd.DataFrame | None) ->
             data=lambda: table,
         )
     with second:
-        words = f"The residual is {100 * left:.3g}\u00a0% of the target{', once both are centred' * method.intercept}."
+        centred = ", once both are centred" if method.intercept else ""
+        words = f"The residual is {100 * left:.3g}\u00a0% of the target{centred}."
         exhibits.chart("Fit", charts.fitted(data, fit, solver.colour), words, data=lambda: rows)
     shown = table.head(MOST_TABLE_ROWS).map(lambda cell: f"{cell:.6g}" if isinstance(cell, float) else cell)
     text.table(shown.replace("nan", "").rename(columns=str.capitalize), alt="Coefficients, in the data's own units")
     with st.container(horizontal=True):
         exhibits.download("Coefficients", "coefficients.csv", lambda: to_csv(table))
         exhibits.download("Fit and residuals", "fit-and-residuals.csv", lambda: to_csv(rows))
-    text.notes([*fit.remarks, f"The download has all {len(table)} coefficients." * (len(table) > MOST_TABLE_ROWS)])
+    text.notes(
+        [*fit.remarks, (f"The download has all {len(table)} coefficients." if len(table) > MOST_TABLE_ROWS else "")]
+    )
     if curve is not None:
         words = (
             f"{fitting.FOLDS}-fold cross-validation chose k = {fit.k}, the least whose error is within one standard"

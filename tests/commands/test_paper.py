@@ -1,0 +1,16 @@
+"""The command that reproduces the paper's figures."""
+
+import re
+
+import pandas as pd
+
+from recovery_lab.cli import main
+
+
+def test_the_paper_command_writes_pages_that_stand_alone(tmp_path):
+    assert main(["paper", "--out", str(tmp_path / "new"), "--trials", "5", "--figures", "1", "2", "7"]) == 0
+    page = (tmp_path / "new" / "figure-7.html").read_text(encoding="utf-8")
+    assert page.count('class="plotly-graph-div"') == 3
+    assert not re.search(r"<script[^>]* src=", page)
+    assert len(pd.read_csv(tmp_path / "new" / "figure-7.csv")) == 7 * 32
+    assert set(pd.read_csv(tmp_path / "new" / "claims.csv")["figure"]) == {"figure-1", "figure-2", "figure-7"}

@@ -1,0 +1,42 @@
+"""The Lessons page."""
+
+from urllib.parse import parse_qsl
+
+import pytest
+
+from recovery_lab.ui.controls import SETTINGS
+from recovery_lab.ui.views.lessons import LESSONS
+from tests.helpers import finished, open_page, press, said, under_way, words
+
+
+@pytest.mark.parametrize(
+    ("query", "takeaway"),
+    [
+        ({}, "finds x exactly"),
+        ({"lesson_n": 12, "lesson_k": 8}, "Raise n"),
+        ({"lesson": "coherence"}, "nearly agree"),
+        ({"lesson": "coherence", "lesson_matrix": "coherent"}, "only OLS allows"),
+        ({"lesson": "picks"}, "forgive early mistakes"),
+        ({"lesson": "picks", "lesson_L": 32}, "too few chances"),
+        ({"lesson": "flat"}, "ℓ1 does not mind"),
+        ({"lesson": "flat", "lesson_signal": "decaying"}, "peel off"),
+        ({"lesson": "noise"}, "the smallest non-zero that decides"),
+        ({"lesson": "noise", "lesson_snr_db": 44}, "Add noise"),
+        ({"lesson": "guarantee"}, "only at n = 806"),
+    ],
+)
+def test_a_takeaway_follows_the_screen_and_its_link_opens(query, takeaway):
+    app = finished(open_page("pages/lessons.py", **query))
+    assert takeaway in words(app.info)
+    assert "orthogonal* least squares, not ordinary" in said(app)
+    link = app.get("page_link")[-1].proto
+    full = open_page(
+        "app.py" if "Playground" in link.label else "pages/phase_transition.py", **dict(parse_qsl(link.query_string))
+    )
+    assert not words(under_way(full).error, full.warning)
+    assert link.query_string
+
+
+def test_lessons_follow_one_another():
+    assert list(LESSONS) == list(SETTINGS["lesson"].options)
+    assert press(open_page("pages/lessons.py"), "Next lesson").header[0].value == LESSONS["coherence"].question

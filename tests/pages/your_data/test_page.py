@@ -1,0 +1,50 @@
+"""The Your data page."""
+
+import io
+
+import numpy as np
+import pytest
+
+from recovery_lab.problems.dataset import example_table
+from tests.helpers import finished, open_page, said, slide, table_of, uploaded, words
+
+RNG = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("rule", ["given", "cv", "tolerance"])
+def test_the_example_gives_back_its_rule(rule):
+    app = finished(open_page("pages/your_data.py", rule=rule))
+    found = table_of(app).set_index("Column")["Coefficient"].astype(float)
+    rows = example_table().dropna()
+    true = rows[["rain", "sunshine", "slugs"]].assign(**{"soil=loam": rows["soil"] == "loam", "(intercept)": 1})
+    expected = np.linalg.lstsq(true.to_numpy(float), rows["yield"])[0]
+    assert found.to_dict() == pytest.approx(dict(zip(true, expected, strict=True)), rel=1e-5)
+    assert all(phrase in said(app) for phrase in ("Dropped 2 rows", "Left out “sown”", "coherence is"))
+
+
+def test_an_upload_stays_in_its_own_session(page_pool):
+    rows = "\n".join(f"{a},{b},{2 * a}" for a, b in RNG.random((20, 2)))
+    mine = uploaded(open_page("pages/your_data.py", data_k=1), 0, "mine.csv", f"secret,other,y\n{rows}".encode())
+    assert "chose “secret”" in said(mine)
+    assert "secret" not in said(finished(open_page("pages/your_data.py", data_k=1)))
+    assert not any(getattr(work, "private", False) for work in page_pool._jobs)
+    assert "the most is 2" in words(finished(slide(mine, "data_k", 9)).error)
+    assert "bad.csv: It is empty" in words(uploaded(mine, 0, "bad.csv", b"\n").error)
+
+
+def test_a_matrix_and_its_truth_in_one_file():
+    A, x, file = RNG.standard_normal((30, 50)), np.zeros(50), io.BytesIO()
+    x[[3, 9]] = 2, -1
+    np.savez(file, A=A, y=A @ x, x=x)
+    app = uploaded(open_page("pages/your_data.py", shape="arrays", data_k=2, solver="bp"), 0, "p.npz", file.getvalue())
+    assert "found 2 of 2 true non-zeros" in said(app)
+    assert table_of(app)["Coefficient"].tolist() == ["2", "-1"]
+
+
+def test_the_examples_columns_are_chosen_in_the_link():
+    app = open_page("pages/your_data.py", example_target="temperature", data_k=1)
+    assert "chose “sunshine”" in said(finished(app))
+    app = finished(app.multiselect[0].set_value(["temperature", "sunshine"]).run())
+    alike = example_table().dropna().corr(numeric_only=True)["temperature"].drop(["temperature", "sunshine"])
+    assert f"chose “{alike.abs().idxmax()}”" in said(app)
+    assert "example_target=temperature&example_ignore=sunshine,temperature" in app.session_state["address"].link()
