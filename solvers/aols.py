@@ -1,26 +1,59 @@
-"""Accelerated orthogonal least squares."""
+"""Accelerated orthogonal least squares: Algorithm 2.
 
+A dense real matrix takes a fast path with the same picks: kernels/greedy.py.
+"""
+
+import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.checks import greedy_arguments
 from solvers.greedy import pursue
-from solvers.recovery import Recovery
+from solvers.guards import ChosenColumns
+from solvers.iteration import Iterate, Steps, run_steps
+from solvers.products import Matrix, Vector, correlate
+from solvers.recovery import Recovery, StopReason
 
 
-def aols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
+def aols_steps(A: Matrix, y: Vector, k: int) -> Steps:
+    """Algorithm 2. Its steps 2 and 3 rebuild every t = P⊥aⱼ, but step 4 needs only ‖t‖², so that is all we keep."""
+    chosen = ChosenColumns(A, y)  # S, the basis u₁, u₂, … and the residual r
+    d = np.ones(A.shape[1])  # dⱼ = ‖P⊥aⱼ‖²
+    for _ in range(k):
+        z = correlate(A, chosen.r)  # step 1
+        z, lengths_squared = chosen.repair(z, d)
+        scores = np.abs(z) / np.sqrt(lengths_squared)  # ‖zⱼqⱼ‖ of step 4
+        new_vectors = chosen.add_best(scores)  # steps 4 to 6
+        if not new_vectors:
+            return StopReason.NO_COLUMN
+        d -= np.abs(correlate(A, new_vectors[0])) ** 2  # steps 2 and 3
+        yield Iterate(chosen.S, chosen.r, scores, chosen.fit())  # step 7
+    return StopReason.ITERATIONS
+
+
+def aols(
+    A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False, compiled: bool = True
+) -> Recovery:
     """The picks of `ols` in O(nmk) operations, with no n × n projector.
-
-    Each iteration adds the column that leaves the smallest residual, which is the one with the largest
-    |aⱼᵀr| / ‖P⊥aⱼ‖ (equation 4). Algorithm 2 of Hashemi and Vikalo rebuilds every P⊥aⱼ in every iteration, at
-    O(nmk²) in all; `solvers.kernels.greedy` downdates the numerator and the denominator instead.
 
     Parameters
     ----------
-    A : shape (n, m)
-    y : shape (n,)
-    k : the most columns to pick, from 1 to min(n, m)
-    tol : stop early once ‖r‖ ≤ tol. The solver always stops at ‖r‖ ≤ 10⁻¹⁰‖y‖
-    trace : also return each iteration's pick, scores and residual norm in `steps`
+    A, y : shapes (n, m) and (n,)
+    k : the most non-zeros, from 1 to min(n, m)
+    tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
+    trace : also record each iteration in the result's `steps`
+    compiled : False runs the NumPy steps in this file, as a trace always does
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in the order of the picks.
+
+    Source: Algorithm 2 of Hashemi and Vikalo, "Sampling Requirements and Accelerated Schemes for Sparse Linear
+    Regression with Orthogonal Least-Squares".
+
+    >>> aols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
+    array([0., 0., 2., 1.])
     """
     A, y, k, tol = greedy_arguments(A, y, k, tol)
-    return pursue(A, y, k, L=1, project=True, tol=tol, trace=trace)
+    if compiled and not trace:
+        return pursue(A, y, k, L=1, project=True, tol=tol)
+    return run_steps(aols_steps, A, y, k, tol, trace)

@@ -88,7 +88,7 @@ class Batch:
             answered = select_each(answers.X, columns, gram, self._Y, correlations, self._ks, L, project, tols)
         for i in np.flatnonzero(~answered).tolist():
             k = int(self._ks[i])
-            answers.X[i] = pursue(self._A, self._Y[i], k, L=L, project=project, tol=tols[i], trace=False).x
+            answers.X[i] = pursue(self._A, self._Y[i], k, L=L, project=project, tol=tols[i]).x
         return answers
 
     def _convex(self, solvers: list[Solver], shared: _Shared | None) -> list[Answers]:

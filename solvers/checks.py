@@ -83,6 +83,13 @@ def exponent_of(array: Floats) -> int:
     return math.frexp(np.abs(array).max())[1]
 
 
+def scaled_target(y: Floats, tol: float) -> tuple[Floats, float, int]:
+    """y and tol divided by a power of two near y's size, and that power."""
+    shift = exponent_of(y)
+    with np.errstate(over="ignore"):
+        return np.ldexp(y, -shift), float(np.ldexp(tol, -shift)) if tol else 0.0, shift
+
+
 def balance_columns(A: Floats) -> tuple[Floats, np.ndarray]:
     """A copy of A with each column's largest magnitude in [½, 1), and the powers of two that were divided out."""
     require_finite(A, "A")

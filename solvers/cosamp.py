@@ -5,23 +5,42 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.recovery import Floats, Recovery
+from solvers.products import Matrix, Vector, correlate
+from solvers.recovery import Recovery
 from solvers.revising import fit, largest, revise
 
 
-def cosamp(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
-    """Add the 2k columns most correlated with the residual, fit on the union, and keep the k largest coefficients
-    (Needell and Tropp). It needs n well above 3k. The parameters are those of `aols`."""
-    return revise(_iterates, A, y, k, tol, trace)
-
-
-def _iterates(A: Floats, y: Floats, k: int) -> Iterator[Floats]:
+def cosamp_steps(A: Matrix, y: Vector, k: int) -> Iterator[Vector]:
     x, seen = np.zeros(A.shape[1]), set()
     while True:
-        union = np.union1d(np.flatnonzero(x), largest((y - A @ x) @ A, 2 * k))
-        if union.tobytes() in seen:  # from here it would only repeat itself
+        candidates = largest(correlate(A, y - A @ x), 2 * k)
+        union = np.union1d(np.flatnonzero(x), candidates)
+        if tuple(union) in seen:  # from here it would only repeat itself
             return
-        seen.add(union.tobytes())
-        b, x = fit(A, y, union), np.zeros(A.shape[1])
-        x[largest(b, k)] = b[largest(b, k)]
+        seen.add(tuple(union))
+        b = fit(A, y, union)
+        S, x = largest(b, k), np.zeros_like(b)
+        x[S] = b[S]
         yield x
+
+
+def cosamp(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
+    """Add the 2k columns most correlated with the residual, fit, and keep the k largest. It needs n well above 3k.
+
+    Parameters
+    ----------
+    A, y : shapes (n, m) and (n,)
+    k : the most non-zeros, from 1 to min(n, m)
+    tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
+    trace : also record each iteration in the result's `steps`
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in the order of the picks.
+
+    Source: Needell and Tropp, "CoSaMP: Iterative Signal Recovery from Incomplete and Inaccurate Samples".
+
+    >>> cosamp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
+    array([0., 0., 2., 0.])
+    """
+    return revise(cosamp_steps, A, y, k, tol, trace)

@@ -1,27 +1,74 @@
-"""Generalised orthogonal least squares."""
+"""Generalised orthogonal least squares: Algorithm 3.
+
+A dense real matrix takes a fast path with the same picks: kernels/greedy.py.
+"""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.checks import count, greedy_arguments
 from solvers.greedy import pursue
-from solvers.recovery import Recovery
+from solvers.guards import ChosenColumns, largest_shares
+from solvers.iteration import Iterate, Steps, run_steps
+from solvers.products import Matrix, Vector, correlate, least_squares
+from solvers.recovery import Recovery, StopReason
 
 
-def gols(A: ArrayLike, y: ArrayLike, k: int, L: int = 2, *, tol: float = 0.0, trace: bool = False) -> Recovery:
-    """OLS with L picks an iteration, pruned to k columns at the end (Algorithm 3 of Hashemi and Vikalo).
+def gols_steps(A: Matrix, y: Vector, k: int, L: int) -> Steps:
+    """AOLS with L picks in each iteration. It stops before it could hold more columns than A has rows."""
+    chosen = ChosenColumns(A, y)  # S, the basis u₁, u₂, … and the residual r
+    d = np.ones(A.shape[1])  # dⱼ = ‖P⊥aⱼ‖²
+    for _ in range(min(k, len(y) // L)):
+        z, lengths_squared = chosen.repair(correlate(A, chosen.r), d)
+        scores = np.abs(z) / np.sqrt(lengths_squared)  # equation 4
+        new_vectors = chosen.add_best(scores, L)
+        if not new_vectors:
+            return StopReason.NO_COLUMN
+        for u in new_vectors:
+            d -= np.abs(correlate(A, u)) ** 2  # equation 5
+        yield Iterate(chosen.S, chosen.r, scores, chosen.fit())
+    return StopReason.ITERATIONS
 
-    1. At most min(k, ⌊n/L⌋) times, and until the residual is small: take the L columns with the best OLS scores
-       (equation 4), passing over any that depends on those already chosen, and update the projection.
-    2. Solve least squares on all chosen columns.
-    3. Keep the k with the largest |xⱼ|·‖aⱼ‖, and refit on those.
 
-    L runs from 1, which is OLS, to n. With noise, pass `tol=noise_floor(‖ν‖, n, k)`. The other parameters are those
-    of `aols`; `steps` holds every pick, and `support` those that survive the pruning.
+def prune(A: Matrix, y: Vector, k: int, S: Sequence[int], x: Vector) -> tuple[list[int], Vector]:
+    """Keep the k chosen columns with the largest |xⱼ|·‖aⱼ‖, and fit again on those. Here every ‖aⱼ‖ is 1."""
+    kept = largest_shares(x, S, k, y)
+    return kept, least_squares(A, y, kept)
+
+
+def gols(
+    A: ArrayLike, y: ArrayLike, k: int, L: int = 2, *, tol: float = 0.0, trace: bool = False, compiled: bool = True
+) -> Recovery:
+    """OLS with L picks an iteration, pruned to k columns at the end. L = 1 is OLS.
+
+    Parameters
+    ----------
+    A, y : shapes (n, m) and (n,)
+    k : the most non-zeros, from 1 to min(n, m)
+    L : the picks in each iteration, from 1 to n
+    tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖. With noise, pass `noise_floor(‖ν‖, n, k)`
+    trace : also record each iteration in the result's `steps`
+    compiled : False runs the NumPy steps in this file, as a trace always does
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in the order of the picks.
+
+    Source: Algorithm 3 of Hashemi and Vikalo, "Sampling Requirements and Accelerated Schemes for Sparse Linear
+    Regression with Orthogonal Least-Squares".
+
+    >>> gols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
+    array([0., 0., 2., 0.])
     """
     A, y, k, tol = greedy_arguments(A, y, k, tol)
-    return pursue(A, y, k, L=count(L, "L", len(y), "n"), project=True, tol=tol, trace=trace)
+    L = count(L, "L", len(y), "n")
+    if compiled and not trace:
+        return pursue(A, y, k, L=L, project=True, tol=tol)
+    return run_steps(partial(gols_steps, L=L), A, y, k, tol, trace, prune if L > 1 else None)
 
 
 def noise_floor(noise_norm: float, n: int, k: int) -> float:

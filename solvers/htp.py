@@ -5,19 +5,39 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.recovery import Floats, Recovery
+from solvers.products import Matrix, Vector, correlate
+from solvers.recovery import Recovery
 from solvers.revising import fit, largest, revise
 
 
-def htp(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
-    """Take the k largest entries of x + Aᵀ(y − Ax), with unit columns, and fit on them, until a support comes round
-    again (Foucart). The parameters are those of `aols`."""
-    return revise(_iterates, A, y, k, tol, trace)
-
-
-def _iterates(A: Floats, y: Floats, k: int) -> Iterator[Floats]:
+def htp_steps(A: Matrix, y: Vector, k: int) -> Iterator[Vector]:
     x, seen = np.zeros(A.shape[1]), set()
-    while (S := largest(x + (y - A @ x) @ A, k)).tobytes() not in seen:
-        seen.add(S.tobytes())
+    while True:
+        S = largest(x + correlate(A, y - A @ x), k)
+        if tuple(S) in seen:  # from here it would only repeat itself
+            return
+        seen.add(tuple(S))
         x = fit(A, y, S)
         yield x
+
+
+def htp(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
+    """Take a gradient step, keep the k largest entries and fit on them, until a support comes round again.
+
+    Parameters
+    ----------
+    A, y : shapes (n, m) and (n,)
+    k : the most non-zeros, from 1 to min(n, m)
+    tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
+    trace : also record each iteration in the result's `steps`
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in the order of the picks.
+
+    Source: Foucart, "Hard Thresholding Pursuit: An Algorithm for Compressive Sensing".
+
+    >>> htp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
+    array([0., 0., 2., 1.])
+    """
+    return revise(htp_steps, A, y, k, tol, trace)

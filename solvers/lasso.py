@@ -14,8 +14,21 @@ from solvers.recovery import Floats, Recovery
 def lasso(A: ArrayLike, y: ArrayLike, lam: float, engine: str = "cvxpy") -> Recovery:
     """Minimise ½‖y − Ax‖² + lam·‖x‖₁.
 
-    Unlike scikit-learn's `alpha`, lam is not divided by n. lam = 0 gives the limit, the least-squares fit with the
-    smallest ‖x‖₁. The other parameters are those of `basis_pursuit`.
+    Parameters
+    ----------
+    A, y : shapes (n, m) and (n,)
+    lam : the penalty. Unlike scikit-learn's `alpha`, it is not divided by n. 0 gives the limit, which is the
+        least-squares fit with the smallest ‖x‖₁
+    engine : "cvxpy" or "path", as in `basis_pursuit`
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in ascending order.
+
+    Source: Tibshirani, "Regression Shrinkage and Selection via the Lasso".
+
+    >>> lasso([[1, 0], [0, 1]], [3, 0.5], lam=1).x.round(6)
+    array([2., 0.])
     """
     return solve_checked(A, y, [Goal(lam=non_negative(lam, "lam"))], engine)[0]
 

@@ -1,86 +1,57 @@
-"""Orthogonal least squares, as printed."""
+"""Orthogonal least squares: Algorithm 1, as printed. It has no fast path of its own, since AOLS is that."""
+
+from functools import partial
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
-from solvers.checks import greedy_arguments, rescale, unit_columns
-from solvers.greedy import scaled_target
-from solvers.recovery import Floats, Recovery, Step, StopReason
-from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, SUSPECT, TIE
+from solvers.checks import greedy_arguments
+from solvers.guards import best_column, new_directions, rounding_level
+from solvers.iteration import Iterate, Steps, run_steps
+from solvers.products import Matrix, Vector, columns, correlate
+from solvers.recovery import Recovery, StopReason
+
+
+def ols_steps(A: Matrix, y: Vector, k: int) -> Steps:
+    """Algorithm 1. The residual r = P⊥y stands in for y (equation 6), which keeps its digits as it shrinks."""
+    S: list[int] = []
+    P = np.eye(len(y))  # P⊥ projects away from the chosen columns
+    r, every_column = y, columns(A, range(A.shape[1]))
+    for _ in range(k):
+        directions = new_directions(P @ every_column, A, S)  # P⊥aⱼ / ‖P⊥aⱼ‖
+        scores = np.abs(correlate(directions, r))  # step 1
+        if scores.max() <= rounding_level(y):
+            return StopReason.NO_COLUMN
+        j = best_column(scores, r, y, partial(columns, directions))
+        S.append(j)  # step 2
+        q = P @ directions[:, j]  # projecting again keeps P⊥ a projector in floats
+        P = P - np.outer(q, q.conj() / np.vdot(q, q))  # step 3
+        r = P @ r
+        yield Iterate(S, r, scores)  # step 4 follows the last: x = A_S†y
+    return StopReason.ITERATIONS
 
 
 def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
-    """Algorithm 1 of Hashemi and Vikalo, with its n × n projector: O(mn²k) operations.
+    """Add, k times, the column that leaves the smallest residual, in O(mn²k) operations.
 
-    This is forward selection, not ordinary least squares. `aols` takes the same parameters and makes the same picks
-    much faster. The paper is "Sampling Requirements and Accelerated Schemes for Sparse Linear Regression with
-    Orthogonal Least-Squares".
+    This is forward selection, not ordinary least squares. `aols` makes the same picks much faster.
+
+    Parameters
+    ----------
+    A, y : shapes (n, m) and (n,)
+    k : the most non-zeros, from 1 to min(n, m)
+    tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
+    trace : also record each iteration in the result's `steps`
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in the order of the picks.
+
+    Source: Algorithm 1 of Hashemi and Vikalo, "Sampling Requirements and Accelerated Schemes for Sparse Linear
+    Regression with Orthogonal Least-Squares".
+
+    >>> ols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
+    array([0., 0., 2., 1.])
     """
     A, y, k, tol = greedy_arguments(A, y, k, tol)
-    A, lengths, exponents = unit_columns(A)
-    y, tol, shift = scaled_target(y, tol)
-    n, m = A.shape
-    norms = [np.linalg.norm(y)]
-    small, slack = max(tol, SMALL_RESIDUAL * norms[0]), float(ROUNDING * norms[0])
-
-    S: list[int] = []
-    P = np.eye(n)
-    r = y
-    steps = []
-    reason = StopReason.ITERATIONS
-    while len(S) < k and norms[-1] > small:
-        # Step 1. The residual r = P⊥y stands in for y (equation 6), which keeps its digits as it shrinks.
-        PA = P @ A
-        left = np.linalg.norm(PA, axis=0)
-        left[S] = 0
-        directions = PA / np.where(_independent(A, S, left), left, np.inf)
-        scores = np.abs(r @ directions)
-        if scores.max() <= slack:
-            reason = StopReason.NO_COLUMN
-            break
-        j = _best(scores, directions, r, slack)
-
-        S.append(j)  # step 2
-
-        # Step 3. Projecting once more changes nothing in exact arithmetic, and keeps P⊥ a projector in floats.
-        q = P @ directions[:, j]
-        P -= np.outer(q, q / (q @ q))
-        r = P @ r
-
-        norms.append(np.linalg.norm(r))
-        if trace:
-            steps.append(Step((j,), np.ldexp(scores, shift), float(np.ldexp(norms[-1], shift)), tuple(S)))
-
-    x = np.zeros(m)
-    if S:
-        x[S] = scipy.linalg.lstsq(A[:, S], y, lapack_driver="gelsy")[0]  # step 4
-    history = np.ldexp(norms, shift)
-    return Recovery(
-        x=rescale(x / lengths, shift - exponents),
-        support=np.array(S, dtype=np.int64),
-        residual_norm=float(history[-1]),
-        iterations=len(S),
-        stop_reason=StopReason.RESIDUAL if norms[-1] <= small else reason,
-        residual_norms=history,
-        steps=tuple(steps),
-    )
-
-
-def _independent(A: Floats, S: list[int], left: Floats) -> np.ndarray:
-    """Which columns have more `left` after projection than rounding explains. Nearly dependent chosen columns amplify
-    rounding by the size of the weights with which they fit a column."""
-    independent = left > DEPENDENT
-    if (suspects := independent & (left < SUSPECT)).any():
-        weights = scipy.linalg.lstsq(A[:, S], A[:, suspects], lapack_driver="gelsy")[0]
-        independent[suspects] = left[suspects] > ROUNDING * np.linalg.norm(weights, axis=0)
-    return independent
-
-
-def _best(scores: Floats, directions: Floats, r: Floats, slack: float) -> int:
-    """The lowest index with the best score."""
-    close = np.flatnonzero(scores**2 >= NEARLY_ALL * (r @ r))
-    if close.size > 1:  # these scores agree in all their digits; what they leave of r (equation 3) does not
-        leftovers = np.linalg.norm(r[:, None] - directions[:, close] * (r @ directions[:, close]), axis=0)
-        return int(close[np.argmax(leftovers <= leftovers.min() + slack)])
-    return int(np.argmax(scores**2 >= scores.max() ** 2 * (1 - TIE)))
+    return run_steps(ols_steps, A, y, k, tol, trace)

@@ -27,21 +27,22 @@ class SolverFailure(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One iteration of a greedy solver."""
+    """One iteration of a greedy or revising solver, as recorded with trace=True."""
 
     picks: tuple[int, ...]
     scores: Floats  # of all m columns before the pick, in y's units; 0 for a column that cannot be picked
     residual_norm: float  # after the pick
     chosen: tuple[int, ...] = ()  # all the columns held after the pick
+    x: Floats = field(default_factory=lambda: np.empty(0))  # the estimate after the pick, of shape (m,)
 
 
 @dataclass(frozen=True, eq=False)
 class Recovery:
-    """A solver's answer. Its arrays are read-only."""
+    """A solver's answer to a problem with n rows and m columns. Its arrays are read-only."""
 
-    x: Floats
+    x: Floats  # the estimate, of shape (m,)
     support: Indices  # in order of selection for greedy solvers, ascending for convex ones
-    residual_norm: float
+    residual_norm: float  # ‖y − Ax‖
     iterations: int
     stop_reason: StopReason
     residual_norms: Floats = field(default_factory=lambda: np.empty(0))  # greedy: ‖y‖, then after each iteration

@@ -2,19 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
-from solvers.aols import aols
+from solvers.aols import aols, aols_steps
 from solvers.basis_pursuit import basis_pursuit
-from solvers.cosamp import cosamp
-from solvers.gols import gols, noise_floor
-from solvers.gomp import gomp
-from solvers.htp import htp
+from solvers.cosamp import cosamp, cosamp_steps
+from solvers.gols import gols, gols_steps, noise_floor, prune
+from solvers.gomp import gomp, gomp_steps
+from solvers.htp import htp, htp_steps
 from solvers.lasso import default_lam, lasso
-from solvers.ols import ols
-from solvers.omp import omp
+from solvers.ols import ols, ols_steps
+from solvers.omp import omp, omp_steps
 from solvers.recovery import Floats, Recovery
-from solvers.subspace_pursuit import subspace_pursuit
+from solvers.subspace_pursuit import subspace_pursuit, subspace_pursuit_steps
+
+
+class Family(StrEnum):
+    GREEDY = "greedy"  # only ever adds columns, though it may prune at the end
+    REVISING = "revising"  # holds k columns, and may swap any of them
+    CONVEX = "convex"  # a problem on the LASSO path; it is not told k
+    MESSAGE_PASSING = "message passing"
 
 
 @dataclass(frozen=True)
@@ -44,13 +52,20 @@ class Solver:
     summary: str
     options: tuple[str, ...] = ("k", "tol", "trace")  # the fields of `SolverArguments` that `function` takes
     default: bool = False  # chosen when a page opens
-    score: str | None = None  # "ols" or "omp" if its picks are the shared kernel's, so sweeps may use that instead
+    score: str | None = None  # its fast path: "ols" or "omp" if the compiled kernels make its picks with that score
     stand_in: str | None = None  # a quicker solver with the same picks, for work where only the answer matters
     seconds: Callable[[int, int, int], float] = _passes  # rough time of one solve at (n, m, k), for estimates
+    family: Family = Family.GREEDY
+    source: tuple[Callable[..., Any], ...] = ()  # the functions that hold the method, for a student to read
+    equation: str = ""  # one iteration, in LaTeX
+
+    def __post_init__(self) -> None:
+        if "engine" in self.options:  # an entry written before there were families says that it is convex like this
+            object.__setattr__(self, "family", Family.CONVEX)
 
     @property
     def convex(self) -> bool:
-        return "engine" in self.options
+        return self.family is Family.CONVEX
 
     @property
     def quickest(self) -> "Solver":
@@ -85,58 +100,72 @@ def _refits(n: int, m: int, columns: int, iterations: int) -> float:
     return 1e-4 + 5e-9 * n * m + iterations * (1e-4 + 5e-10 * n * m + 3e-10 * n * columns * min(n, columns))
 
 
+_PRUNING = r"\text{at the end, } S \gets \operatorname{top}_k |x_j|"
+
 _ENTRIES = (
     Solver(
         "ols", "OLS", "#56B4E9", "solid", ols,
         "Orthogonal least squares as printed: add the column that leaves the smallest residual.",
-        default=True, score="ols", stand_in="aols",
+        default=True, score="ols", stand_in="aols", source=(ols_steps,),
+        equation=r"j_s = \arg\max_j \frac{|r^\top P^\perp a_j|}{\|P^\perp a_j\|} \\"
+                 r"P^\perp \gets P^\perp - \frac{P^\perp a_{j_s} a_{j_s}^\top P^\perp}{\|P^\perp a_{j_s}\|^2}",
         seconds=lambda n, m, k: 2e-4 + k * (3e-5 + 4e-11 * n * n * m + 3e-9 * n * (n + m)),
     ),
     Solver(
         "aols", "AOLS", "#1F77D0", "dash", aols,
         "Accelerated OLS: the same picks for far less work.",
-        default=True, score="ols",
+        default=True, score="ols", source=(aols_steps,),
+        equation=r"j_s = \arg\max_j \frac{|a_j^\top r|}{\sqrt{d_j}} \\ d_j \gets d_j - (a_j^\top u)^2",
     ),
     Solver(
         "gols", "GOLS", "#009E73", "solid", gols,
         "Generalised OLS: take L columns at a time, and keep the best k at the end.",
         options=("k", "L", "tol", "trace"), default=True, score="ols",
-        seconds=lambda n, m, k: _passes(n, m, min(2 * k, n)),
+        seconds=lambda n, m, k: _passes(n, m, min(2 * k, n)), source=(gols_steps, prune),
+        equation=r"S \gets S \cup \operatorname{top}_L \frac{|a_j^\top r|}{\sqrt{d_j}} \\" + _PRUNING,
     ),
     Solver(
         "omp", "OMP", "#E69F00", "dot", omp,
         "Orthogonal matching pursuit: add the column most correlated with the residual.",
-        default=True, score="omp",
+        default=True, score="omp", source=(omp_steps,),
+        equation=r"j_s = \arg\max_j |a_j^\top r| \\ r \gets y - A_S A_S^\dagger y",
     ),
     Solver(
         "bp", "ℓ1", "#D55E00", "dashdot", basis_pursuit,
         "Basis pursuit: the x with the smallest ‖x‖₁ that fits y to within the noise.",
-        options=("noise_norm", "engine"), default=True, seconds=_path,
+        options=("noise_norm", "engine"), default=True, seconds=_path, family=Family.CONVEX,
     ),
     Solver(
         "lasso", "LASSO", "#CC79A7", "longdash", lasso,
         "Least squares with a penalty λ‖x‖₁.",
-        options=("lam", "engine"), default=True, seconds=_path,
+        options=("lam", "engine"), default=True, seconds=_path, family=Family.CONVEX,
     ),
     Solver(
         "gomp", "gOMP", "#999933", "dash", gomp,
         "Generalised OMP: take the L most correlated columns at a time, and keep the best k at the end.",
         options=("k", "L", "tol", "trace"), score="omp", seconds=lambda n, m, k: _passes(n, m, min(2 * k, n)),
+        source=(gomp_steps, prune), equation=r"S \gets S \cup \operatorname{top}_L |a_j^\top r| \\" + _PRUNING,
     ),
     Solver(
         "cosamp", "CoSaMP", "#B44AA0", "dot", cosamp,
         "Add 2k columns, fit, and keep the best k. It needs n well above 3k.",
         seconds=lambda n, m, k: _refits(n, m, 3 * k, 10 if n > 5 * k else 100),
+        family=Family.REVISING, source=(cosamp_steps,),
+        equation=r"T = S \cup \operatorname{top}_{2k} |A^\top r| \\ b = A_T^\dagger y \\"
+                 r"S = \operatorname{top}_k |b|, \quad x = b_S",
     ),
     Solver(
         "sp", "SP", "#44AA99", "longdashdot", subspace_pursuit,
         "Subspace Pursuit: add k columns, fit, keep the best k, and refit.",
-        seconds=lambda n, m, k: _refits(n, m, 2 * k, 10),
+        seconds=lambda n, m, k: _refits(n, m, 2 * k, 10), family=Family.REVISING, source=(subspace_pursuit_steps,),
+        equation=r"T = S \cup \operatorname{top}_k |A^\top r| \\ S = \operatorname{top}_k |A_T^\dagger y| \\"
+                 r"x = A_S^\dagger y",
     ),
     Solver(
         "htp", "HTP", "#A6761D", "solid", htp,
         "Hard Thresholding Pursuit: a gradient step, keep the k largest entries, and refit.",
-        seconds=lambda n, m, k: _refits(n, m, k, 10),
+        seconds=lambda n, m, k: _refits(n, m, k, 10), family=Family.REVISING, source=(htp_steps,),
+        equation=r"S = \operatorname{top}_k |x + A^\top (y - Ax)| \\ x = A_S^\dagger y",
     ),
 )  # fmt: skip
 

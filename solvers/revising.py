@@ -1,64 +1,48 @@
 """What CoSaMP, Subspace Pursuit and HTP share: they hold k columns at every iteration, and may swap any of them."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from functools import partial
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
-from solvers.checks import greedy_arguments, rescale, unit_columns
-from solvers.greedy import scaled_target
-from solvers.recovery import Floats, Indices, Recovery, Step, StopReason
+from solvers.checks import greedy_arguments
+from solvers.iteration import Iterate, Steps, run_steps
+from solvers.products import Matrix, Vector, correlate, least_squares
+from solvers.recovery import Indices, Recovery, StopReason
 from solvers.tolerances import DEPENDENT, SMALL_RESIDUAL
 
 MOST_ITERATIONS = 100
 
-Iterates = Callable[[Floats, Floats, int], Iterator[Floats]]  # from unit columns, y and k: x after each iteration
+Iterates = Callable[[Matrix, Vector, int], Iterator[Vector]]  # from unit columns, y and k: x after each iteration
 
 
-def largest(values: Floats, count: int) -> Indices:
+def largest(values: Vector, count: int) -> Indices:
     """Where the largest magnitudes are, in ascending order. Ties, up to rounding, go to the lowest index."""
     sizes = np.abs(values)
     return np.sort(np.argsort(-np.round(sizes / (sizes.max() or 1), 12), kind="stable")[:count])
 
 
-def fit(A: Floats, y: Floats, S: Indices) -> Floats:
+def fit(A: Matrix, y: Vector, S: Indices) -> Vector:
     """Least squares on the columns S; the shortest such x if they are dependent."""
-    x = np.zeros(A.shape[1])
-    x[S] = scipy.linalg.lstsq(A[:, S], y, cond=DEPENDENT, lapack_driver="gelsy", check_finite=False)[0]
-    return x
+    return least_squares(A, y, S, DEPENDENT)
 
 
 def revise(iterates: Iterates, A: ArrayLike, y: ArrayLike, k: int, tol: float, trace: bool) -> Recovery:
-    """Run a method until the residual is small, the method ends, or it has had its iterations."""
+    """Run a method that yields only x, until the residual is small, the method ends, or it has had its iterations."""
     A, y, k, tol = greedy_arguments(A, y, k, tol)
-    A, lengths, exponents = unit_columns(A)
-    y, tol, shift = scaled_target(y, tol)
-    x, r, norms, steps = np.zeros(A.shape[1]), y, [np.linalg.norm(y)], []
-    small = max(tol, SMALL_RESIDUAL * norms[0])
-    entered: dict[int, None] = {}  # the support, in order of entry
-    for x in islice(iterates(A, y, k), MOST_ITERATIONS if norms[0] > small else 0):
-        support = np.flatnonzero(np.abs(x) > SMALL_RESIDUAL * norms[0]).tolist()
-        picks, held = tuple(j for j in support if j not in entered), set(support)
-        entered = dict.fromkeys([*(j for j in entered if j in held), *picks])
-        before, r = r, y - A @ x
-        norms.append(np.linalg.norm(r))
-        if trace:
-            steps.append(
-                Step(picks, np.ldexp(np.abs(before @ A), shift), float(np.ldexp(norms[-1], shift)), tuple(entered))
-            )
-        if norms[-1] <= small:
-            break
+    return run_steps(partial(_as_steps, iterates), A, y, k, tol, trace)
 
-    history, iterations = np.ldexp(norms, shift), len(norms) - 1
-    unfinished = StopReason.ITERATIONS if iterations == MOST_ITERATIONS else StopReason.STALLED
-    return Recovery(
-        x=rescale(np.where(np.abs(x) > SMALL_RESIDUAL * norms[0], x / lengths, 0.0), shift - exponents),
-        support=np.array(list(entered), dtype=np.int64),
-        residual_norm=float(history[-1]),
-        iterations=iterations,
-        stop_reason=StopReason.RESIDUAL if norms[-1] <= small else unfinished,
-        residual_norms=history,
-        steps=tuple(steps),
-    )
+
+def _as_steps(iterates: Iterates, A: Matrix, y: Vector, k: int) -> Steps:
+    """Each x with its support in order of entry, its residual, and the correlations that led to it."""
+    S: list[int] = []
+    r, dust = y, SMALL_RESIDUAL * np.linalg.norm(y)
+    for iteration, x in enumerate(iterates(A, y, k), 1):
+        held = np.abs(x) > dust
+        S = [j for j in S if held[j]] + sorted(set(np.flatnonzero(held).tolist()) - set(S))
+        scores, r = np.abs(correlate(A, r)), y - A @ x
+        yield Iterate(S, r, scores, np.where(held, x, 0))
+        if iteration == MOST_ITERATIONS:
+            return StopReason.ITERATIONS
+    return StopReason.STALLED

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def fit(A, y, S):
-    x = np.zeros(A.shape[1])
+    x = np.zeros(A.shape[1], np.result_type(A, y, float))
     x[S] = np.linalg.lstsq(A[:, S], y)[0]
     return x
 

@@ -29,12 +29,45 @@ class Bound:
 
 
 def noiseless_bound(n: int, m: int, k: int, eps: float | None = None, delta: float | None = None) -> Bound:
-    """Theorem III.5. It holds for every ε and δ in (0, 1); None asks for the value that makes it largest."""
+    """A lower bound on the chance that OLS recovers a k-sparse x from y = Ax, for a Gaussian or Bernoulli A.
+
+    Parameters
+    ----------
+    n, m, k : A has shape (n, m), and x has k non-zeros
+    eps, delta : ε and δ, each in (0, 1). The bound holds for all of them; None asks for the one that makes it largest
+
+    Returns
+    -------
+    A `Bound`: the probability, its three factors, and the ε and δ that were used.
+
+    Source: Theorem III.5 of Hashemi and Vikalo, "Sampling Requirements and Accelerated Schemes for Sparse Linear
+    Regression with Orthogonal Least-Squares".
+
+    >>> round(noiseless_bound(n=1438, m=256, k=10).probability, 2)
+    0.95
+    """
     return _bound(n, m, k, factors.NOISELESS, eps, delta)
 
 
 def noisy_bound(n: int, m: int, k: int, ratio: float, eps: float | None = None, delta: float | None = None) -> Bound:
-    """Theorem III.6, with ratio = min|xⱼ| / ‖ν‖ and t = ratio − 1 − δ. Where t ≤ 0 its premise fails, and p3 is 0."""
+    """A lower bound on the chance that OLS finds the support of x from y = Ax + ν, for a Gaussian or Bernoulli A.
+
+    Parameters
+    ----------
+    n, m, k : A has shape (n, m), and x has k non-zeros
+    ratio : min|xⱼ| / ‖ν‖ over the non-zeros. The theorem's t is ratio − 1 − δ; where t ≤ 0, p3 is 0
+    eps, delta : as in `noiseless_bound`
+
+    Returns
+    -------
+    A `Bound`: the probability, its three factors, and the ε and δ that were used.
+
+    Source: Theorem III.6 of Hashemi and Vikalo, "Sampling Requirements and Accelerated Schemes for Sparse Linear
+    Regression with Orthogonal Least-Squares".
+
+    >>> round(noisy_bound(n=4000, m=10_000, k=10, ratio=3, eps=0.1, delta=0.45).probability, 2)
+    0.7
+    """
     return _bound(n, m, k, signal_to_noise(ratio), eps, delta)
 
 
@@ -69,7 +102,23 @@ def surface(n: int, m: int, k: int, ratio: float | None, epsilons: np.ndarray, d
 
 
 def required_measurements(m: int, k: int, probability: float, ratio: float | None = None) -> int:
-    """The least n at which the best bound reaches the probability: Theorem III.6's if there is a ratio."""
+    """The least n at which the paper guarantees that OLS succeeds with this probability.
+
+    Parameters
+    ----------
+    m, k : x has m entries, of which k are not zero
+    probability : in (0, 1)
+    ratio : min|xⱼ| / ‖ν‖, which must be above 1; None for no noise
+
+    Returns
+    -------
+    The number of measurements, at the best ε and δ.
+
+    Source: the theorem of `noiseless_bound` or, with a ratio, that of `noisy_bound`.
+
+    >>> required_measurements(m=256, k=10, probability=0.95)
+    1438
+    """
     (m, k), probability = sparsity(m, k), fraction(probability, "probability")
     n = least_n(lambda n: bound(n, m, k, ratio).probability >= probability, 128 * k)
     if n is None:

@@ -24,7 +24,24 @@ Submit = Callable[[Design, range], Future]  # start one batch
 
 
 def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
-    """The results table of a spec. It is the same for any `jobs` (default: all cores), and on a Dask `scheduler`."""
+    """Solve all of a spec's random problems, and sum up the results. They do not depend on where they are computed.
+
+    Parameters
+    ----------
+    spec : the grid, the solvers and the number of trials
+    jobs : how many cores to use; None for all
+    scheduler : the address of a Dask scheduler to use instead
+
+    Returns
+    -------
+    A table with one row for each solver, L and cell of the grid. docs/sweeps.md lists its columns.
+
+    Source: the rates ERR and PRR are those of Section V of Hashemi and Vikalo, "Sampling Requirements and Accelerated
+    Schemes for Sparse Linear Regression with Orthogonal Least-Squares".
+
+    >>> run_sweep(Spec(n=40, m=80, k=[2, 35], solvers="aols", trials=10))["err"].tolist()
+    [1.0, 0.0]
+    """
     records = Records(spec.design())
     complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
     return spec.tabulate(records)

@@ -29,7 +29,14 @@ MOST_CELLS = 1_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class Spec:
-    """Each of n, m, k, L and snr_db may be given as a number or a list, and is held as a tuple."""
+    """What a sweep solves. The fields are the keys of a TOML spec, which docs/sweeps.md describes.
+
+    Each of n, m, k, L and snr_db may be given as a number or a list, and is held as a tuple. A bad value raises an
+    `InputError` that names its key.
+
+    >>> Spec(n=64, m=256, k=range(8, 25, 8)).k
+    (8, 16, 24)
+    """
 
     seed: int = 0
     trials: int = 1000

@@ -134,7 +134,26 @@ def make_problem(
     seed: int = 0,
     trial: int = 0,
 ) -> Problem:
-    """The problem that the Playground shows, and that a sweep solves, for these settings."""
+    """The problem y = Ax + ν that the Playground shows, and that a sweep solves, for these settings.
+
+    Parameters
+    ----------
+    n, m, k : A has shape (n, m), and x has k non-zeros
+    snr_db : ‖ν‖ = ‖x‖·10^(−snr_db/20); None for no noise
+    matrix, signal : a key of `MATRICES`, and one of `SIGNALS`
+    seed, trial : the same pair always gives the same draws
+
+    Returns
+    -------
+    A `Problem`: A of shape (n, m), x of shape (m,), y of shape (n,), the k indices of the support, and ‖ν‖.
+
+    Source: the defaults are those of Section V of Hashemi and Vikalo, "Sampling Requirements and Accelerated Schemes
+    for Sparse Linear Regression with Orthogonal Least-Squares".
+
+    >>> problem = make_problem(n=20, m=50, k=3)
+    >>> problem.A.shape, len(problem.support), np.allclose(problem.y, problem.A @ problem.x)
+    ((20, 50), 3, True)
+    """
     for name, value, least in (("n", n, 1), ("m", m, 1), ("k", k, 1), ("seed", seed, 0), ("trial", trial, 0)):
         if not isinstance(value, int | np.integer) or value < least:
             raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")

@@ -6,7 +6,7 @@ condition number, so this kernel answers only when no decision was close, and de
 
 import numpy as np
 
-from solvers.kernels.greedy import CLOSED, prune
+from solvers.kernels.greedy import CLOSED, Basis, Columns, downdate, new_columns, prune, score_columns, shares_of
 from solvers.kernels.linear import (
     BLOCK,
     ZERO,
@@ -69,8 +69,12 @@ def clear_best(scores: Floats, y_norm: float) -> int:
 
 
 @kernel
-def polish(z: Floats, r: Floats, y: Floats, chosen: Indices, T: Floats, columns: Floats, rows: Floats) -> float:
-    """Refine the coefficients z against A itself, and return the true residual norm."""
+def polish(basis: Basis, chosen: Indices, y: Floats, columns: Floats) -> float:
+    """Refine the coefficients z against A itself, and return the true residual norm.
+
+    This kernel never forms the basis vectors, so Q's room takes the chosen columns.
+    """
+    _, rows, T, z, r = basis
     for i in range(chosen.size):
         assign(rows[i], 1.0, columns[chosen[i]])
     assign(r, 1.0, y)
@@ -113,9 +117,53 @@ def pruning_is_clear(shares: Floats, k: int, y_norm: float) -> bool:
 
 
 @kernel
+def add_column(columns: Columns, basis: Basis, W: Floats, size: int, j: int, G: Floats, is_last: bool) -> float:
+    """Make column j row `size` of T, and return its share qᵀr. Row i of W is Aᵀqᵢ, and W's last row is scratch."""
+    length, row = np.sqrt(columns.d[j]), basis.T[size]
+    share = columns.c[j] / length
+    for i in range(size):
+        row[i] = W[i, j]
+    if not is_last:
+        product = W[-1]
+        assign(product, 1.0, G[j])
+        add_rows(product, -1.0, row, W, ZERO, size)
+        assign(W[size], 1.0 / length, product)
+        downdate(columns, share, W[size])
+    row[size], basis.z[size], basis.chosen[size] = length, share, j
+    columns.scores[j] = columns.floor[j] = CLOSED
+    return share
+
+
+@kernel
+def choose(
+    columns: Columns, basis: Basis, W: Floats, G: Floats, whole: float, most: int, L: int, project: bool, tol: float
+) -> tuple[int, float]:
+    """Pick up to `most` columns for a y with ‖y‖² = `whole`. Returns their number, or -1 if any decision was close,
+    and the downdated ‖r‖²."""
+    _, _, d, floor, scores = columns
+    y_norm = np.sqrt(whole)
+    small = max(tol, SMALL_RESIDUAL * y_norm)
+    size, left = ZERO, whole
+    while size < most and left > max(small * small, FAINT * whole):
+        shrunk = 0
+        for j in range(d.size):
+            shrunk += (floor[j] >= 0) & (d[j] <= floor[j])
+        score_columns(columns, project)
+        for _ in range(min(L, most - size)):
+            j = clear_best(scores, y_norm)
+            if shrunk or j < 0 or d[j] <= floor[j]:
+                return -1, left
+            left -= add_column(columns, basis, W, size, j, G, size + 1 == most) ** 2
+            size += 1
+        if tol > 0 and abs(left - small * small) <= FAINT * whole:
+            return -1, left
+    return size, left
+
+
+@kernel
 def select_each(
     X: Floats,
-    columns: Floats,
+    transposed: Floats,
     G: Floats,
     Y: Floats,
     correlations: Floats,
@@ -126,76 +174,39 @@ def select_each(
 ) -> np.ndarray:
     """For each row of Y, put in the zeroed row of X what `greedy.select` would. Returns which rows were answered.
 
-    `columns` is Aᵀ, and `correlations` is YA.
+    `transposed` is Aᵀ, and `correlations` is YA.
     """
-    m, n = columns.shape
-    room = 0
-    for k in ks:
-        room = max(room, min(min(k, n // L) * L, m))
-    W, rows, T, work = aligned(room, m), aligned(room, n), triangle(room), aligned(6, m)
-    squares, c, d, floor, scores, w = work[0], work[1], work[2], work[3], work[4], work[5]
-    z, shares, r, chosen = np.empty(room), np.empty(room), np.empty(n), np.empty(room, np.int64)
-    parts = np.empty(room)
-    answered = np.zeros(len(Y), np.bool_)
+    m, n = transposed.shape
+    room = min(min(ks.max(), n // L) * L, m)
+    basis = Basis(np.empty(room, np.int64), aligned(room, n), triangle(room), np.empty(room), np.empty(n))
+    columns, W, answered = new_columns(m), aligned(room + 1, m), np.zeros(len(Y), np.bool_)
+    squares, c, d, floor, _ = columns
     for j in range(m):
         squares[j] = G[j, j]
-    lengths = d if project else squares
 
     for case in range(len(Y)):
         y, k = Y[case], ks[case]
-        left = whole = dot(y, y)
+        whole, most = dot(y, y), min(min(k, n // L) * L, m)
         y_norm = np.sqrt(whole)
-        small = max(tols[case], SMALL_RESIDUAL * y_norm)
         for j in range(m):
             c[j], d[j], floor[j] = correlations[case, j], squares[j], CLEAR * squares[j]
-
-        size, most, sure = ZERO, min(min(k, n // L) * L, m), True
-        while sure and size < most and left > max(small * small, FAINT * whole):
-            shrunk = 0
-            for j in range(m):
-                scores[j] = c[j] * c[j] / lengths[j] if floor[j] > 0 else CLOSED
-                shrunk += (floor[j] >= 0) & (d[j] <= floor[j])
-            sure = shrunk == 0
-            for _ in range(min(L, most - size)):
-                j = clear_best(scores, y_norm)
-                if j < 0 or d[j] <= floor[j]:
-                    sure = False
-                    break
-                length = np.sqrt(d[j])
-                share = c[j] / length
-                for i in range(size):
-                    T[size, i] = parts[i] = W[i, j]
-                if size + 1 < most:
-                    for other in range(m):
-                        w[other] = G[j, other]
-                    add_rows(w, -1.0, parts, W, ZERO, size)
-                    scale = 1.0 / length
-                    for other in range(m):
-                        W[size, other] = product = scale * w[other]
-                        c[other] -= share * product
-                        d[other] -= product * product
-                T[size, size], z[size], chosen[size] = length, share, j
-                scores[j] = floor[j] = CLOSED
-                left -= share * share
-                size += 1
-            sure &= tols[case] == 0 or abs(left - small * small) > FAINT * whole
-        if not sure:
+        size, left = choose(columns, basis, W, G, whole, most, L, project, tols[case])
+        if size < 0:
             continue
 
-        support = chosen[:size]
-        solve_lower_transposed(z, T, size)
-        if polish(z, r, y, support, T, columns, rows) > small * (1 - 1e-3) and size < most and left <= FAINT * whole:
+        support, small = basis.chosen[:size], max(tols[case], SMALL_RESIDUAL * y_norm)
+        solve_lower_transposed(basis.z, basis.T, size)
+        if polish(basis, support, y, transposed) > small * (1 - 1e-3) and size < most and left <= FAINT * whole:
             continue  # stopped for want of digits, not because the residual is small
         if L > 1:
-            for i in range(size):
-                shares[i] = abs(z[i]) * np.sqrt(squares[chosen[i]])
-            if not pruning_is_clear(shares[:size], k, y_norm):
+            shares = shares_of(basis.z, support, squares)
+            if not pruning_is_clear(shares, k, y_norm):
                 continue
             support = prune(support, shares, k, SMALL_RESIDUAL * y_norm)
             if support.size < size:
-                refit(z, support, T, G, correlations[case])
-                polish(z, r, y, support, T, columns, rows)
+                refit(basis.z, support, basis.T, G, correlations[case])
+                polish(basis, support, y, transposed)
         for i in range(support.size):
-            X[case, support[i]] = z[i]
+            X[case, support[i]] = basis.z[i]
         answered[case] = True
     return answered

@@ -1,9 +1,11 @@
-"""OLS, GOLS and OMP in O(nmk).
+"""The fast path of AOLS, GOLS, OMP and gOMP, in O(nmk). Each method is easier to read in its own file.
 
 With r the residual and P⊥ the projector away from the chosen columns, the kernel keeps cⱼ = aⱼᵀr and dⱼ = ‖P⊥aⱼ‖².
 The squared score of equation 4 is cⱼ²/dⱼ, and OMP's is cⱼ²/‖aⱼ‖². A new basis vector q downdates both from one
 product Aᵀq. The chosen columns are TQ, with Q's rows orthonormal and T lower triangular.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +37,49 @@ STALE_C = 1e-6  # c is recomputed once ‖r‖² has shrunk by this factor
 CLOSED = -1.0  # the score, and the floor, of a column that cannot be picked
 
 
+class Columns(NamedTuple):
+    """What is known of each of A's m columns."""
+
+    squares: Floats  # ‖aⱼ‖²
+    c: Floats
+    d: Floats
+    floor: Floats  # the least dⱼ that is trusted, or CLOSED
+    scores: Floats  # squared
+
+
+class Basis(NamedTuple):
+    """The chosen columns, and y's place among them. The number of rows in use is passed beside it, as `size`."""
+
+    chosen: Indices
+    Q: Floats
+    T: Floats
+    z: Floats  # Qy
+    r: Floats
+
+
+@kernel
+def new_columns(m: int) -> Columns:
+    work = aligned(5, m)
+    return Columns(work[0], work[1], work[2], work[3], work[4])
+
+
+@kernel
+def downdate(columns: Columns, share: float, product: Floats) -> None:
+    """Allow for a new basis vector q, given qᵀr and Aᵀq."""
+    c, d = columns.c, columns.d
+    for j in range(c.size):
+        c[j] -= share * product[j]
+        d[j] -= product[j] * product[j]
+
+
+@kernel
+def score_columns(columns: Columns, project: bool) -> None:
+    squares, c, d, floor, scores = columns
+    lengths = d if project else squares
+    for j in range(c.size):
+        scores[j] = c[j] * c[j] / lengths[j] if floor[j] > 0 else CLOSED
+
+
 @kernel
 def project_away(v: Floats, Q: Floats, size: int, parts: Floats) -> float:
     """v ← P⊥v, with its coordinates along Q left in `parts`. Returns ‖P⊥v‖²."""
@@ -63,11 +108,10 @@ def squared_terms(T: Floats, size: int) -> float:
 
 
 @kernel
-def extend(
-    Q: Floats, T: Floats, z: Floats, r: Floats, size: int, j: int, M: Floats, by_column: bool, vetted: bool
-) -> bool:
+def extend(basis: Basis, size: int, j: int, M: Floats, by_column: bool, vetted: bool) -> bool:
     """Make column j row `size` of the basis and take its share z out of r, unless it depends on the rows before.
     A `vetted` column is known not to."""
+    chosen, Q, T, z, r = basis
     q = Q[size]
     column(q, j, M, by_column)
     square = dot(q, q)
@@ -79,6 +123,7 @@ def extend(
     assign(q, 1.0 / T[size, size], q)
     z[size] = dot(q, r)
     add(r, -z[size], q)
+    chosen[size] = j
     return True
 
 
@@ -111,8 +156,17 @@ def least_leftover(scores: Floats, r: Floats, Q: Floats, size: int, slack: float
 
 
 @kernel
+def shares_of(coefficients: Floats, chosen: Indices, squares: Floats) -> Floats:
+    """|xⱼ|·‖aⱼ‖ for each chosen column."""
+    shares = np.empty(chosen.size)
+    for i in range(chosen.size):
+        shares[i] = abs(coefficients[i]) * np.sqrt(squares[chosen[i]])
+    return shares
+
+
+@kernel
 def prune(chosen: Indices, shares: Floats, k: int, dust: float) -> Indices:
-    """The k chosen columns with the largest shares |xⱼ|·‖aⱼ‖, in their order, without any whose share is dust."""
+    """The twin of `gols.prune`: the k chosen columns with the largest shares, without any whose share is dust."""
     kept = np.empty(k, np.int64)
     size = 0
     for i in range(chosen.size):
@@ -127,94 +181,111 @@ def prune(chosen: Indices, shares: Floats, k: int, dust: float) -> Indices:
 
 
 @kernel
-def select(
-    M: Floats, by_column: bool, target: Floats, k: int, L: int, project: bool, tol: float, balanced: bool, trace: bool
-) -> tuple[int, Floats, Indices, float, Indices, Indices, Floats, Floats]:
-    """Pick L columns an iteration, by the OLS score if `project` and by OMP's otherwise; fit; prune to k.
-
-    Returns the stop code, x, its support and its residual norm; then all picks, and for each iteration the number of
-    picks so far, the residual norm and (if `trace`) the squared scores.
-    """
-    n, m = target.size, M.size // target.size
-    limit = min(k, n // L)
-    room = min(limit * L, m)
-    Q, T, z = aligned(room, n), triangle(room), np.empty(room)
-    work, W = aligned(5, m), aligned(min(L, m), m)
-    squares, c, d, floor, scores = work[0], work[1], work[2], work[3], work[4]
-    r, v, parts, x = np.empty(n), np.empty(n), np.empty(room), np.zeros(m)
-    chosen, sizes, norms = np.empty(room, np.int64), np.zeros(limit + 1, np.int64), np.empty(limit + 1)
-    history = np.empty((limit if trace else 0, m))
-
-    assign(r, 1.0, target)
+def start(columns: Columns, r: Floats, M: Floats, by_column: bool) -> bool:
+    """Fill in the columns for r = y. Says whether every squared length is safely within range."""
+    squares, c, d, floor, _ = columns
     survey(squares, c, r, M, by_column)
-    fresh = dot(r, r)
-    in_range = 1 / SAFE_SQUARE < fresh < SAFE_SQUARE
-    for j in range(m):
+    in_range = 1 / SAFE_SQUARE < dot(r, r) < SAFE_SQUARE
+    for j in range(c.size):
         in_range &= (squares[j] > 1 / SAFE_SQUARE) & (squares[j] < SAFE_SQUARE)
         d[j] = squares[j]
         floor[j] = STALE_D * squares[j] if squares[j] > 0 else CLOSED
-    if not (in_range or balanced):
-        return OUT_OF_RANGE, x, chosen, 0.0, chosen, sizes, norms, history
+    return in_range
+
+
+@kernel
+def repair(columns: Columns, basis: Basis, size: int, v: Floats, parts: Floats, M: Floats, by_column: bool) -> None:
+    """Compute afresh each cⱼ and dⱼ whose dⱼ is below its floor. `v` and `parts` are scratch space."""
+    squares, c, d, floor, _ = columns
+    for j in range(c.size):
+        if d[j] < floor[j] and floor[j] > 0:
+            column(v, j, M, by_column)
+            d[j] = project_away(v, basis.Q, size, parts)
+            c[j] = dot(v, basis.r)
+            floor[j] = STALE_D * d[j] if d[j] > DEPENDENT**2 * squares[j] else CLOSED
+
+
+@kernel
+def add_best(
+    columns: Columns, basis: Basis, before: int, L: int, project: bool, slack: float, M: Floats, by_column: bool
+) -> int:
+    """Add up to L columns to a basis of `before` rows, and return its new size."""
+    _, c, d, floor, scores = columns
+    size = before
+    while size < min(before + L, len(basis.Q)):
+        j = first_best(scores)
+        if j < 0:
+            break
+        if size == before:
+            if c[j] * c[j] <= slack * slack * d[j]:
+                break
+            if scores[j] * (1 - 2 * TIE) > NEARLY_ALL * dot(basis.r, basis.r):
+                j = least_leftover(scores, basis.r, basis.Q, size if project else ZERO, slack, M, by_column)
+        scores[j] = floor[j] = CLOSED
+        if extend(basis, size, j, M, by_column, False):
+            size += 1
+    return size
+
+
+@kernel
+def prune_and_refit(basis: Basis, size: int, squares: Floats, y: Floats, k: int, M: Floats, by_column: bool) -> int:
+    """Cut the basis, whose z holds the coefficients, down to the best k columns. Returns its new size."""
+    chosen = basis.chosen[:size]
+    kept = prune(chosen, shares_of(basis.z, chosen, squares), k, SMALL_RESIDUAL * np.sqrt(dot(y, y)))
+    if kept.size < size:
+        assign(basis.r, 1.0, y)
+        for row in range(kept.size):
+            extend(basis, row, kept[row], M, by_column, True)
+        solve_lower_transposed(basis.z, basis.T, kept.size)
+    return kept.size
+
+
+@kernel
+def select(
+    M: Floats, by_column: bool, y: Floats, k: int, L: int, project: bool, tol: float, balanced: bool
+) -> tuple[int, Floats, Indices, float, Floats]:
+    """Pick L columns an iteration, by the OLS score if `project` and by OMP's otherwise; fit; prune to k.
+
+    Unless the caller has `balanced` the problem, lengths that are out of range end it at once. Returns the stop code,
+    x, its support, its residual norm, and the residual norms before the first iteration and after each.
+    """
+    n, m = y.size, M.size // y.size
+    limit = min(k, n // L)
+    room = min(limit * L, m)
+    basis = Basis(np.empty(room, np.int64), aligned(room, n), triangle(room), np.empty(room), np.empty(n))
+    columns, products, r = new_columns(m), aligned(min(L, m), m), basis.r
+    v, parts, x, norms = np.empty(n), np.empty(room), np.zeros(m), np.empty(limit + 1)
+
+    assign(r, 1.0, y)
+    if not (start(columns, r, M, by_column) or balanced):
+        return OUT_OF_RANGE, x, basis.chosen, 0.0, norms
+    fresh = dot(r, r)  # ‖r‖² when c was last computed from A itself
     norms[0] = np.sqrt(fresh)
     small, slack = max(tol, SMALL_RESIDUAL * norms[0]), ROUNDING * norms[0]
 
-    size, i, stop = ZERO, 0, ITERATIONS
+    before, size, i, stop = ZERO, ZERO, 0, ITERATIONS
     while i < limit and norms[i] > small:
         if i > 0:
-            start = sizes[i - 1]
-            correlate_several(W, Q[start:size], M, by_column)
-            for row in range(size - start):
-                share = z[start + row]
-                for j in range(m):
-                    c[j] -= share * W[row, j]
-                    d[j] -= W[row, j] * W[row, j]
+            correlate_several(products, basis.Q[before:size], M, by_column)
+            for row in range(size - before):
+                downdate(columns, basis.z[before + row], products[row])
             if norms[i] ** 2 < STALE_C * fresh:
-                fresh = project_away(r, Q, size, parts)
-                correlate(c, r, M, by_column)
-            for j in range(m):
-                if d[j] < floor[j] and floor[j] > 0:
-                    column(v, j, M, by_column)
-                    d[j] = project_away(v, Q, size, parts)
-                    c[j] = dot(v, r)
-                    floor[j] = STALE_D * d[j] if d[j] > DEPENDENT**2 * squares[j] else CLOSED
-        lengths = d if project else squares
-        for j in range(m):
-            scores[j] = c[j] * c[j] / lengths[j] if floor[j] > 0 else CLOSED
-        if trace:
-            assign(history[i], 1.0, scores)
-
-        while size < min(sizes[i] + L, room):
-            j = first_best(scores)
-            if j < 0:
-                break
-            if size == sizes[i]:
-                if c[j] * c[j] <= slack * slack * d[j]:
-                    break
-                if scores[j] * (1 - 2 * TIE) > NEARLY_ALL * norms[i] ** 2:
-                    j = least_leftover(scores, r, Q, size if project else ZERO, slack, M, by_column)
-            scores[j] = floor[j] = CLOSED
-            if extend(Q, T, z, r, size, j, M, by_column, False):
-                chosen[size] = j
-                size += 1
-        if size == sizes[i]:
+                fresh = project_away(r, basis.Q, size, parts)
+                correlate(columns.c, r, M, by_column)
+            repair(columns, basis, size, v, parts, M, by_column)
+        score_columns(columns, project)
+        before, size = size, add_best(columns, basis, size, L, project, slack, M, by_column)
+        if size == before:
             stop = NO_COLUMN
             break
         i += 1
-        sizes[i], norms[i] = size, np.sqrt(dot(r, r))
+        norms[i] = np.sqrt(dot(r, r))
     if norms[i] <= small:
         stop = RESIDUAL
 
-    support = chosen[:size]
-    solve_lower_transposed(z, T, size)
+    solve_lower_transposed(basis.z, basis.T, size)
     if L > 1:
-        for row in range(size):
-            parts[row] = abs(z[row]) * np.sqrt(squares[chosen[row]])
-        support = prune(support, parts, k, SMALL_RESIDUAL * norms[0])
-        if support.size < size:
-            assign(r, 1.0, target)
-            for row in range(support.size):
-                extend(Q, T, z, r, row, support[row], M, by_column, True)
-            solve_lower_transposed(z, T, support.size)
-    for row in range(support.size):
-        x[support[row]] = z[row]
-    return stop, x, support, np.sqrt(dot(r, r)), chosen[:size], sizes[: i + 1], norms[: i + 1], history
+        size = prune_and_refit(basis, size, columns.squares, y, k, M, by_column)
+    for row in range(size):
+        x[basis.chosen[row]] = basis.z[row]
+    return stop, x, basis.chosen[:size], np.sqrt(dot(r, r)), norms[: i + 1]

@@ -5,6 +5,8 @@ d = (A_SᵀA_S)⁻¹s. The set changes where an inactive |aⱼᵀr| reaches λ o
 a given λ, and basis pursuit's where ‖r‖ has fallen to the noise norm. Nothing here is trusted: the caller checks it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers.kernels.greedy import first_best
@@ -32,6 +34,20 @@ AHEAD = 4  # rows of AᵀA from one pass over A
 KEPT = 10 * AHEAD  # the latest rows, in a ring
 DRIFT = 1e-8  # of ‖y‖: the error that a long path can leave in a column's contribution
 SPANNED = 1e-12  # of ‖y‖: y lies in the span of the active columns
+
+
+class Active(NamedTuple):
+    """The active columns, each in the same place in every array. Their number is passed beside this, as `size`."""
+
+    indices: Indices
+    signs: Floats
+    squares: Floats  # ‖aⱼ‖²
+    x: Floats
+    d: Floats
+    w: Floats  # T⁻¹s
+    T: Floats  # A_SᵀA_S = TTᵀ
+    slots: Indices  # where each has its row in `gram_rows`, so that only one row moves when a column leaves
+    gram_rows: Floats
 
 
 @kernel
@@ -85,6 +101,64 @@ def least_squares(
 
 
 @kernel
+def enter(active: Active, size: int, j: int, sign: float) -> bool:
+    """Activate column j, whose row of G is in place. False if it depends on the active ones."""
+    indices, signs, squares, x, _, w, T, slots, gram_rows = active
+    row, square = T[size], gram_rows[size, j]
+    for i in range(size):
+        row[i] = gram_rows[size, indices[i]]
+    solve_lower(row, T, size)
+    pivot = square - dot(row[:size], row[:size])
+    if not pivot > 1e-13 * square:
+        return False
+    row[size], slots[size], squares[size] = np.sqrt(pivot), size, square
+    indices[size], signs[size], x[size] = j, sign, 0.0
+    w[size] = (sign - dot(row[:size], w)) / row[size]
+    return True
+
+
+@kernel
+def leave(active: Active, size: int, leaving: int) -> None:
+    indices, signs, squares, x, _, w, T, slots, gram_rows = active
+    remove(leaving, size, T, w)
+    last, hole = size - 1, slots[leaving]
+    assign(gram_rows[hole], 1.0, gram_rows[last])
+    for i in range(leaving, last):
+        indices[i], signs[i], x[i] = indices[i + 1], signs[i + 1], x[i + 1]
+        slots[i], squares[i] = slots[i + 1], squares[i + 1]
+    for i in range(last):
+        slots[i] = hole if slots[i] == last else slots[i]
+
+
+@kernel
+def next_to_enter(rates: Floats, c: Floats, slope: Floats, free: Floats, lam: float) -> tuple[float, int]:
+    """How far λ must fall until an inactive |aⱼᵀr| reaches it, and that column; λ and -1 if none does."""
+    tiny = 1e-15 * lam
+    for j in range(c.size):  # 1 / (how far λ must fall for column j to enter)
+        up = (1 - slope[j] - 1e-12) / max(lam - c[j], tiny)
+        down = (1 + slope[j] - 1e-12) / max(lam + c[j], tiny)
+        rates[j] = free[j] * max(up, down)
+    rate = largest(rates)
+    if rate * lam > 1:
+        for j in range(c.size):
+            if rates[j] == rate:
+                return 1 / rate, j
+    return lam, -1
+
+
+@kernel
+def next_to_leave(active: Active, size: int, lam: float, fall: float, whole: float) -> tuple[float, int]:
+    """How far λ must fall until an active xⱼ reaches 0, and its place; `fall` and -1 if none does before that."""
+    signs, squares, x, d, leaving = active.signs, active.squares, active.x, active.d, -1
+    for i in range(size):
+        if signs[i] * (x[i] + fall * d[i]) < 0 and signs[i] * d[i] < 0:
+            end = x[i] + lam * d[i]  # if this is rounding, xᵢ vanishes at λ = 0 exactly, and never leaves
+            if end * end * squares[i] > SPANNED**2 * whole:
+                fall, leaving = max(-x[i] / d[i], 0.0), i
+    return fall, leaving
+
+
+@kernel
 def follow(
     M: Floats, by_column: bool, G: Floats, y: Floats, lams: Floats, noise_norms: Floats, most: int
 ) -> tuple[Floats, Floats, np.ndarray, np.ndarray]:
@@ -97,22 +171,21 @@ def follow(
     room = min(n, m, most)
     columns, gram_rows, T, work = aligned(room, n), aligned(room, m), triangle(room), aligned(4, m)
     c, slope, rates, free = work[0], work[1], work[2], work[3]
-    active, signs, x, d, w = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room)
-    # Active column i has its row of G in gram_rows[slots[i]], so that one row moves when a column leaves.
-    slots, weights, squares = np.empty(room, np.int64), np.empty(room), np.empty(room)
-    x_ls, r_ls, r = np.empty(room), np.empty(n), np.empty(n)
+    indices, slots = np.empty(room, np.int64), np.empty(room, np.int64)
+    squares, x, d, w = np.empty(room), np.empty(room), np.empty(room), np.empty(room)
+    active = Active(indices, np.empty(room), squares, x, d, w, T, slots, gram_rows)
+    weights, x_ls, r_ls, r = np.empty(room), np.empty(room), np.empty(n), np.empty(n)
+    ahead, ahead_columns, ahead_rows = np.full(KEPT, -1), aligned(AHEAD, n), aligned(KEPT, m)
     X, duals = np.zeros((lams.size, m)), np.zeros((lams.size, n))
     sets, steps = np.zeros((lams.size, m), np.bool_), np.full(lams.size, -1)
 
     correlate(c, y, M, by_column)
-    for j in range(m):
-        free[j], rates[j] = 1.0, abs(c[j])
-    ahead, ahead_columns, ahead_rows = np.full(KEPT, -1), aligned(AHEAD, n), aligned(KEPT, m)
-    left = whole = dot(y, y)
     entering, lam = 0, 0.0
     for j in range(m):
+        free[j], rates[j] = 1.0, abs(c[j])
         if abs(c[j]) > lam:
             entering, lam = j, abs(c[j])
+    left = whole = dot(y, y)
     size, waiting = ZERO, lams.size
 
     for step in range(1, 20 * room + 100):
@@ -123,28 +196,21 @@ def follow(
                 assign(gram_rows[size], 1.0, G[entering])
             else:
                 assign(gram_rows[size], 1.0, gram_row(entering, rates, ahead, ahead_columns, ahead_rows, M, by_column))
-            row = T[size]
-            for i in range(size):
-                row[i] = gram_rows[size, active[i]]
-            solve_lower(row, T, size)
-            pivot = gram_rows[size, entering] - dot(row[:size], row[:size])
-            if not pivot > 1e-13 * gram_rows[size, entering]:
+            if not enter(active, size, entering, np.sign(c[entering])):
                 break
-            row[size], slots[size], squares[size] = np.sqrt(pivot), size, gram_rows[size, entering]
-            active[size], signs[size], x[size], free[entering] = entering, np.sign(c[entering]), 0.0, 0.0
-            w[size] = (signs[size] - dot(row[:size], w)) / row[size]  # w = T⁻¹s grows by one entry
+            free[entering] = 0.0
             size += 1
         assign(d[:size], 1.0, w)
         solve_lower_transposed(d, T, size)
         curvature = dot(w[:size], w)  # ‖r(λ)‖² = ‖r_ls‖² + λ²·curvature
 
+        # Near the end of the path the running values are mostly rounding: take them afresh.
         spanned = size == n
         near_end = not spanned and left - lam * lam * curvature < FAINT * whole
         for i in range(size if spanned else 0):
             near_end |= (x[i] + lam * d[i]) ** 2 * squares[i] < DRIFT**2 * whole
         if near_end:
-            # Near the end of the path the running values are mostly rounding: take them afresh.
-            floor = least_squares(x_ls, r_ls, columns, y, active[:size], T, M, by_column)
+            floor = least_squares(x_ls, r_ls, columns, y, indices[:size], T, M, by_column)
             spanned |= floor <= SPANNED**2 * whole
             left = floor + lam * lam * curvature
             for i in range(size):
@@ -154,43 +220,26 @@ def follow(
                 add_rows(r, lam, d, columns, ZERO, size)
                 correlate(c, r, M, by_column)
 
-        fall, entering, leaving = lam, -1, -1
+        # Find where this stretch of the path ends.
         slope[:] = 0.0
         for i in range(size):
             weights[slots[i]] = d[i]
         add_rows(slope, 1.0, weights, gram_rows, ZERO, size)
-        if not spanned and size < m:
-            tiny = 1e-15 * lam
-            for j in range(m):  # 1 / (how far λ must fall for column j to enter)
-                up = (1 - slope[j] - 1e-12) / max(lam - c[j], tiny)
-                down = (1 + slope[j] - 1e-12) / max(lam + c[j], tiny)
-                rates[j] = free[j] * max(up, down)
-            rate = largest(rates)
-            if rate * lam > 1:
-                fall = 1 / rate
-                for j in range(m):
-                    if rates[j] == rate:
-                        entering = j
-                        break
-        for i in range(size):
-            if signs[i] * (x[i] + fall * d[i]) < 0 and signs[i] * d[i] < 0:
-                end = x[i] + lam * d[i]  # if this is rounding, xᵢ vanishes at λ = 0 exactly, and never leaves
-                if end * end * squares[i] > SPANNED**2 * whole:
-                    fall, entering, leaving = max(-x[i] / d[i], 0.0), -1, i
+        fall, entering = next_to_enter(rates, c, slope, free, lam) if not spanned and size < m else (lam, -1)
+        fall, leaving = next_to_leave(active, size, lam, fall, whole)
         lower = lam - fall
         left -= (lam * lam - lower * lower) * curvature
 
+        # Record every stop that lies on it.
         for t in range(lams.size):
-            if steps[t] >= 0:
-                continue
             at = lams[t]
             if at < 0:
                 near = lower == 0 or (noise_norms[t] > 0 and left <= noise_norms[t] ** 2 + FAINT * whole)
             else:
                 near = at >= lower
-            if not near:
+            if steps[t] >= 0 or not near:
                 continue
-            floor = least_squares(x_ls, r_ls, columns, y, active[:size], T, M, by_column)
+            floor = least_squares(x_ls, r_ls, columns, y, indices[:size], T, M, by_column)
             if at < 0:
                 at = np.sqrt(max(noise_norms[t] ** 2 - (0.0 if spanned else floor), 0.0) / curvature)
             if at >= lower:
@@ -198,7 +247,7 @@ def follow(
                 if at > 0 and not spanned:
                     add(duals[t], 1 / at, r_ls)
                 for i in range(size):
-                    X[t, active[i]], sets[t, active[i]] = x_ls[i] - at * d[i], True
+                    X[t, indices[i]], sets[t, indices[i]] = x_ls[i] - at * d[i], True
                 lams[t], steps[t] = at, step
                 waiting -= 1
         if waiting == 0 or not lower > 0:
@@ -208,13 +257,7 @@ def follow(
         add(c, -fall, slope)
         lam = lower
         if leaving >= 0:
-            free[active[leaving]] = 1.0
-            remove(leaving, size, T, w)
-            size, hole = size - 1, slots[leaving]
-            assign(gram_rows[hole], 1.0, gram_rows[size])
-            for i in range(leaving, size):
-                active[i], signs[i], x[i] = active[i + 1], signs[i + 1], x[i + 1]
-                slots[i], squares[i] = slots[i + 1], squares[i + 1]
-            for i in range(size):
-                slots[i] = hole if slots[i] == size else slots[i]
+            free[indices[leaving]], entering = 1.0, -1
+            leave(active, size, leaving)
+            size -= 1
     return X, duals, sets, steps

@@ -1,5 +1,8 @@
 """An iterative solver's working, frame by frame."""
 
+import functools
+import inspect
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ import numpy as np
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
 from recovery_lab.wording import counted
 from solvers.recovery import Floats, Indices
-from solvers.registry import SOLVERS
+from solvers.registry import SOLVERS, Solver
 
 
 class Frame(NamedTuple):
@@ -61,3 +64,12 @@ def story(case: ProblemSettings, name: str, options: SolverSettings) -> Story:
     return Story(
         name, solver.title(options.L), problem.support, tuple(frames), first_wrong, len(true.intersection(kept))
     )
+
+
+@functools.cache
+def source_of(solver: Solver) -> tuple[str, str]:
+    """The file that holds a method, and the method's lines as they stand there, without their docstrings."""
+    listings = [
+        re.sub(r'    """.*?"""\n', "", inspect.getsource(part), count=1, flags=re.DOTALL) for part in solver.source
+    ]
+    return f"{solver.source[0].__module__.replace('.', '/')}.py", "\n".join(listings)

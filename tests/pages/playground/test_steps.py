@@ -1,5 +1,8 @@
 """The Playground's view of two solvers, step by step."""
 
+import inspect
+from pathlib import Path
+
 import pytest
 
 from recovery_lab.studies.playground import steps
@@ -26,3 +29,8 @@ def test_a_story_marks_the_first_wrong_pick_and_the_pruning():
 def test_every_greedy_solver_can_be_watched(right):
     app = finished(open_page(show="steps", right=right))
     assert len(charts(app)[0]["frames"]) >= 11
+    assert len(app.latex) == len(app.code) == len({"aols", right})
+    source = Path(inspect.getfile(SOLVERS[right].function)).read_text("utf-8")
+    method = app.code[-1].value.partition("\ndef prune")[0].splitlines()
+    assert len(method) > 5
+    assert set(method) <= set(source.splitlines())

@@ -6,10 +6,10 @@ from recovery_lab.charts.playground import steps as charts
 from recovery_lab.errors import InputError
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.scheduling.jobs import Task, need_for
-from recovery_lab.studies.playground.steps import story
+from recovery_lab.studies.playground.steps import source_of, story
 from recovery_lab.ui import exhibits, live, settings, text
 from recovery_lab.ui.views.playground.controls import LIVE, Scene
-from solvers.registry import SOLVERS
+from solvers.registry import SOLVERS, Solver
 
 MOST_SCORES = 150_000  # frames × columns that go to the browser for each solver
 MOST_TRACED = 2_000_000  # k × m that a solver may record
@@ -45,3 +45,17 @@ def show(scene: Scene) -> None:
         )
 
     live.show(run, draw)
+    for name in dict.fromkeys(names):
+        _method(SOLVERS[name])
+
+
+def _method(solver: Solver) -> None:
+    """The solver's equation beside its own lines of source."""
+    if not solver.source:
+        return
+    file, code = source_of(solver)
+    st.subheader(f"How {solver.label} works", anchor=False)
+    equation, listing = st.columns([1, 2], vertical_alignment="center")
+    equation.latex(rf"\begin{{gathered}} {solver.equation} \end{{gathered}}")
+    equation.caption(f"These lines of {file} made the steps above. Every column aⱼ has first been scaled to length 1.")
+    listing.code(code, "python")

@@ -1,0 +1,104 @@
+"""Each method's own NumPy steps, against its compiled fast path, and on complex operators."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.sparse.linalg import LinearOperator
+
+from recovery_lab.problems import make_problem
+from solvers import aols, gols, gomp, omp
+from solvers.registry import SOLVERS, Family, SolverArguments
+from tests import literal
+
+WITH_FAST_PATH = [aols, omp, partial(gols, L=2), partial(gols, L=5), partial(gomp, L=3)]
+ITERATIVE = [solver for solver in SOLVERS.values() if solver.family is not Family.CONVEX]
+
+
+def awkward(kind, seed):
+    rng = np.random.default_rng(seed)
+    A, y = rng.standard_normal((14, 24)), rng.standard_normal(14)
+    if kind in ("gaussian", "bernoulli", "dct", "coherent"):
+        problem = make_problem(14, 24, 4, matrix=kind, snr_db=[None, 30][seed % 2], seed=seed)
+        return problem.A, problem.y
+    if kind == "scaled":
+        return A * 10 ** rng.uniform(-140, 140, 24), y * 1e-100
+    if kind == "repeated and zero":
+        return np.hstack([A[:, :8], np.zeros((14, 2)), -3 * A[:, :8]]), y
+    if kind == "low rank":
+        return A[:, :4] @ rng.standard_normal((4, 24)), y
+    if kind == "nearly parallel":
+        return rng.standard_normal((14, 1)) + 10.0 ** -rng.integers(2, 7) * A, y
+    if kind == "near twin":
+        A[:, 4] = A[:, 1] + 10.0 ** -rng.integers(3, 10) * y
+        return A, 3 * A[:, 4]
+    return A[:, :6], y  # fewer columns than it may pick
+
+
+@pytest.mark.parametrize("solve", WITH_FAST_PATH)
+@pytest.mark.parametrize(
+    "kind",
+    ["gaussian", "bernoulli", "dct", "coherent", "scaled", "repeated and zero", "low rank", "nearly parallel",
+     "near twin", "tall"],
+)  # fmt: skip
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6), k=st.integers(1, 6), share=st.sampled_from([0, 0.3]))
+def test_both_paths_make_the_same_picks(solve, kind, seed, k, share):
+    A, y = awkward(kind, seed)
+    fast, plain = (solve(A, y, k, tol=share * np.abs(y).max(), compiled=compiled) for compiled in (True, False))
+    if kind == "near twin":  # a twin that was picked too has a coefficient of rounding, about 10⁻¹⁶ over their gap
+        assert [j for j in plain.support if abs(plain.x[j]) > 1e-5] == [
+            j for j in fast.support if abs(fast.x[j]) > 1e-5
+        ]
+    elif (
+        kind == "low rank" and solve is aols
+    ):  # every column completes the span equally well, so rounding picks the 4th
+        assert (plain.support[:3].tolist(), len(plain.support)) == (fast.support[:3].tolist(), len(fast.support))
+    else:
+        assert plain.support.tolist() == fast.support.tolist()
+    assert (plain.iterations, plain.stop_reason) == (fast.iterations, fast.stop_reason)
+    assert_allclose(plain.residual_norms, fast.residual_norms, atol=1e-7 * np.abs(y).max())
+    assert_allclose(A @ plain.x, A @ fast.x, atol=1e-6 * np.abs(y).max())
+
+
+def complex_problem(seed):
+    """A with unit columns, as an array and as nothing but its two products, and a y."""
+    rng = np.random.default_rng(seed)
+    A, y = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape) for shape in ((16, 24), 16))
+    A /= np.linalg.norm(A, axis=0)
+    return A, LinearOperator(A.shape, lambda v: A @ v, lambda v: A.conj().T @ v, dtype=complex), y
+
+
+@pytest.mark.parametrize("name", ["ols", "aols"])
+@settings(max_examples=15)
+@given(seed=st.integers(0, 10**6))
+def test_the_steps_follow_equation_3_on_a_complex_operator(name, seed):
+    A, operator, y = complex_problem(seed)
+    *_, last = SOLVERS[name].source[0](operator, y, 5)
+    assert literal.ols(A, y, 5) == last.S
+    assert_allclose(last.r, y - A @ literal.fit(A, y, last.S), atol=1e-12)
+
+
+@pytest.mark.parametrize("solver", ITERATIVE, ids=lambda solver: solver.name)
+def test_every_method_recovers_a_complex_x_from_the_two_products_alone(solver):
+    A, operator, _ = complex_problem(0)
+    x = np.zeros(24, complex)
+    x[[3, 17]] = 2 - 1j, 1.5j
+    options = {"L": 2} if "L" in solver.options else {}
+    *_, last = solver.source[0](operator, A @ x, 2, **options)
+    estimate = last if solver.family is Family.REVISING else literal.fit(A, A @ x, last.S)
+    assert_allclose(estimate, x, atol=1e-10)
+
+
+@pytest.mark.parametrize("solver", ITERATIVE, ids=lambda solver: solver.name)
+def test_each_step_carries_its_estimate(solver):
+    p = make_problem(30, 50, 6, snr_db=20)
+    A, y = p.A * np.geomspace(1e-3, 1e3, 50), 7 * p.y
+    steps = solver.solve(A, y, SolverArguments(k=6, trace=True)).steps
+    assert steps
+    for step in steps:
+        assert np.flatnonzero(step.x).tolist() == sorted(step.chosen)
+        assert np.linalg.norm(y - A @ step.x) == pytest.approx(step.residual_norm)
