@@ -4,13 +4,18 @@ BIN := .venv/bin
 # Python compiles the modules that are imported, which is far quicker than pip compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test compile lint bench screenshots
+.PHONY: run test boundscheck compile lint bench screenshots
 
 run: .venv/.run
 	$(BIN)/recovery-lab $(ARGS)
 
 test: compile
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 5 $(ARGS)
+
+# The kernels' tests again, with every index checked. Those kernels are cached apart from the usual ones.
+boundscheck: .venv/.dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/recovery-lab warm
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 -q tests/solvers tests/theory tests/problems tests/experiments
 
 compile: .venv/.dev
 	$(BIN)/recovery-lab warm
@@ -31,7 +36,7 @@ node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Python 3.11 to 3.14 is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
 .venv/.run: pyproject.toml requirements.txt | $(BIN)/python

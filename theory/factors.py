@@ -6,14 +6,12 @@ reaches 10¹². A negative `ratio` selects Theorem III.5.
 
 import math
 
-import numba
+from theory.compiling import compiled
 
 NOISELESS = -1.0
 GOLDEN = (math.sqrt(5) - 1) / 2
 SECTIONS = 26  # golden-section steps: they leave 4·10⁻⁶ of the interval, and the sum is flat at its top
 EDGE = 1e-12  # ε and δ stay this far inside (0, 1)
-
-compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
 @compiled

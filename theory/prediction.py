@@ -7,16 +7,14 @@ OLS is run on the k true columns alone. Each wrong column is independent of that
 
 import math
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
 from theory.checks import sparsity, whole
+from theory.compiling import compiled
 from theory.sharper import win_chance
 
 DRAWS = 8  # wrong columns drawn for each run, to see how often one wins several steps
-
-compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
 def derailing_chances(n: int, values: ArrayLike, noise_share: float = 0.0, seed: int = 0) -> np.ndarray:

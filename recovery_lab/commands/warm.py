@@ -6,5 +6,5 @@ from recovery_lab.scheduling.warm import warm_everything
 
 
 def main(arguments: Namespace) -> None:
-    print("Compiling the kernels. This takes about a minute, once.", flush=True)
+    print("Preparing the kernels. Compiling them takes about a minute after each install or upgrade.", flush=True)
     warm_everything()

@@ -4,23 +4,21 @@ A matrix A is passed as (M, by_column): M is C-contiguous, and is Aᵀ if `by_co
 order is copied. The products are loops because BLAS, given a few vectors, repacks A and is several times slower.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any
 
-import numba
 import numpy as np
 
+from kernel_cache import compiler
 from solvers.recovery import Floats
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 ZERO: Any = np.int64(0)  # numba would compile a function once more for a literal 0
 BLOCK = 8  # rows of M that stay in cache while several vectors use them
 
+SHARED_FILES = [*Path(__file__).parent.glob("*.py"), Path(__file__).parent.with_name("tolerances.py")]
 
-def kernel(function: Function) -> Function:
-    # Sums may be reordered, but NaN and infinity keep their meaning: validation relies on it.
-    return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})(function)
+# Sums may be reordered, but NaN and infinity keep their meaning: validation relies on it.
+kernel = compiler(SHARED_FILES, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
 def read_only(array: Floats) -> Floats:
