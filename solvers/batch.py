@@ -1,7 +1,8 @@
 """Many problems on one matrix, with the work that they have in common done once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from solvers.convex.certificate import Goal
 from solvers.convex.solve import ConvexSystem
 from solvers.greedy import pursue
 from solvers.kernels.gram import products, select_each
-from solvers.recovery import Floats, Indices, Recovery, SolverFailure
+from solvers.recovery import Floats, Indices, Recovery
 from solvers.registry import Solver, SolverArguments
 
 DIRECT, FELL_BACK, FAILED = 0, 1, 2
@@ -22,6 +23,20 @@ MOST_GRAM_COLUMNS = 4096  # 128 MB
 class Answers:
     X: Floats  # one row for each problem
     flags: np.ndarray  # DIRECT, FELL_BACK to cvxpy, or FAILED (and the row is zero)
+
+    def record(self, i: int, solve: Callable[[], Recovery]) -> None:
+        """Whatever goes wrong in one solve is one failed problem, and takes no other with it."""
+        try:
+            self.X[i] = solve().x
+        except MemoryError:
+            raise
+        except Exception:
+            self.flags[i] = FAILED
+
+    def fail_where_not_finite(self) -> None:
+        if not np.isfinite(self.X.sum()):  # one pass, in the usual case that all is well
+            broken = ~np.isfinite(self.X).all(axis=1)
+            self.X[broken], self.flags[broken] = 0, FAILED
 
 
 class _Shared(NamedTuple):
@@ -62,6 +77,8 @@ class Batch:
         for key, (solver, L) in distinct.items():
             if not solver.convex:
                 answers[key] = self._greedy(solver, L, shared)
+        for answer in answers.values():
+            answer.fail_where_not_finite()
         return [answers[key] for key in keys]
 
     def _arguments_for(self, i: int, L: int = 1) -> SolverArguments:
@@ -74,7 +91,7 @@ class Batch:
         answers = self._blank()
         if not solver.score:
             for i, y in enumerate(self._Y):
-                answers.X[i] = solver.solve(self._A, y, self._arguments_for(i, L)).x
+                answers.record(i, partial(solver.solve, self._A, y, self._arguments_for(i, L)))
             return answers
 
         project, tols = solver.score == "ols", np.zeros(len(self._Y))
@@ -88,7 +105,7 @@ class Batch:
             answered = select_each(answers.X, columns, gram, self._Y, correlations, self._ks, L, project, tols)
         for i in np.flatnonzero(~answered).tolist():
             k = int(self._ks[i])
-            answers.X[i] = pursue(self._A, self._Y[i], k, L=L, project=project, tol=tols[i]).x
+            answers.record(i, partial(pursue, self._A, self._Y[i], k, L=L, project=project, tol=tols[i]))
         return answers
 
     def _convex(self, solvers: list[Solver], shared: _Shared | None) -> list[Answers]:
@@ -109,8 +126,10 @@ class Batch:
 
 
 def _attempt(system: ConvexSystem, y: Floats, goals: list[Goal], engine: str) -> Sequence[Recovery | None]:
-    """None for a goal that cvxpy fails on, so that it takes neither the other goals nor a long run with it."""
+    """None for a goal that the engines fail on, so that it takes neither the other goals nor a long run with it."""
     try:
         return system.solve(y, goals, engine)
-    except SolverFailure:
+    except MemoryError:
+        raise
+    except Exception:
         return [_attempt(system, y, [goal], engine)[0] for goal in goals] if len(goals) > 1 else [None]

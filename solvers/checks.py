@@ -8,6 +8,11 @@ from numpy.typing import ArrayLike
 
 from solvers.recovery import Floats
 
+COMPLEX_ADVICE = (
+    "Use the real matrix [Re A, −Im A; Im A, Re A] and the vector [Re y; Im y], with 2k for k. The answer is then"
+    " [Re x; Im x]."
+)
+
 
 def as_system(A: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     """A as a float64 matrix and y as a finite vector of matching length, copied only where needed.
@@ -38,7 +43,7 @@ def _real_array(value: ArrayLike, name: str) -> Floats:
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows must all have the same length.") from None
     if array.dtype.kind == "c" or (array.dtype == object and any(np.iscomplexobj(v) for v in array.flat)):
-        raise ValueError(f"{name} is complex, and the solvers are real. Stack the real and imaginary parts as rows.")
+        raise ValueError(f"{name} is complex, and the solvers are real. {COMPLEX_ADVICE}")
     if array.dtype.kind in "biufO":
         try:
             return array.astype(np.float64, copy=False)

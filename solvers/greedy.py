@@ -11,6 +11,7 @@ _REASONS = {
     kernel.ITERATIONS: StopReason.ITERATIONS,
     kernel.RESIDUAL: StopReason.RESIDUAL,
     kernel.NO_COLUMN: StopReason.NO_COLUMN,
+    kernel.PRUNED: StopReason.PRUNED,
 }
 
 

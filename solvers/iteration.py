@@ -70,6 +70,8 @@ def run_steps(
         S, x = prune(A, y, k, S, x)
         if len(S) < len(last.S):
             residual_norm = np.linalg.norm(y - A @ x)
+        if reason is StopReason.RESIDUAL and residual_norm > small:
+            reason = StopReason.PRUNED
     return Recovery(
         x=in_callers_units(x),
         support=np.array(S, dtype=np.int64),

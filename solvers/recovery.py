@@ -15,6 +15,7 @@ class StopReason(StrEnum):
 
     ITERATIONS = "iteration limit reached"
     RESIDUAL = "residual is small"
+    PRUNED = "residual was small only before pruning"
     NO_COLUMN = "no column reduces the residual"
     STALLED = "no further progress"
     OPTIMAL = "optimal"
@@ -45,7 +46,7 @@ class Recovery:
     residual_norm: float  # ‖y − Ax‖
     iterations: int
     stop_reason: StopReason
-    residual_norms: Floats = field(default_factory=lambda: np.empty(0))  # greedy: ‖y‖, then after each iteration
+    residual_norms: Floats = field(default_factory=lambda: np.empty(0))  # greedy: ‖y‖, then each ‖r‖ before pruning
     steps: tuple[Step, ...] = ()  # greedy, with trace=True
     engine: str = ""  # convex: "path", or cvxpy and the solver that it called
     fell_back: bool = False  # the path engine was asked, and handed the problem to cvxpy

@@ -19,6 +19,8 @@ from solvers.registry import SOLVERS
 
 OUTCOME = np.dtype([("hits", np.uint16), ("nmse", np.float32), ("flag", np.uint8)])  # all that is kept of a solve
 
+LARGEST_NMSE = float(np.finfo(np.float32).max)  # an infinity would spoil every sum that it is in
+
 BLOCK_SECONDS = 0.25  # a batch cannot be interrupted, so this is about how long a stop or another user waits
 BATCH_SECONDS = 0.04
 SHARING = 0.6  # of the stand-alone solves' time, about, that a sweep needs
@@ -101,6 +103,7 @@ def run_batch(design: Design, trials: range) -> np.ndarray:
             Y, noise_norms = draws.measure(A, ks, shares)
             answers = Batch(A, Y, ks, noise_norms, design.engine, design.lam).solve(list(wanted.values()))
             for s, answer in zip(wanted, answers, strict=True):
-                hits[t, span, s], nmse[t, span, s] = score(answer.X, ks, draws.support, draws.values)
+                hits[t, span, s], errors = score(answer.X, ks, draws.support, draws.values)
+                nmse[t, span, s] = np.minimum(errors, LARGEST_NMSE)
                 flags[t, span, s] = answer.flags
     return outcomes

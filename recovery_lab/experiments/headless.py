@@ -1,5 +1,6 @@
 """Run a sweep to its end on threads, processes or a Dask cluster."""
 
+import importlib
 import itertools
 import queue
 from collections.abc import Callable, Iterator
@@ -12,8 +13,9 @@ import pandas as pd
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.batches import Block, batches, run_batch
-from recovery_lab.experiments.blas import one_blas_thread, pin_blas
+from recovery_lab.experiments.blas import one_blas_thread
 from recovery_lab.experiments.design import Design
+from recovery_lab.experiments.fingerprint import FINGERPRINT
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.processes import Worker, core_count
@@ -110,9 +112,24 @@ def _dask(address: str) -> Iterator[Submit]:
             " --scheduler to run on this machine."
         ) from None
     with client:
-        yield partial(client.get_executor(pure=False).submit, _run_on_cluster)
+        yield partial(client.get_executor(pure=False).submit, _for_cluster(FINGERPRINT))
 
 
-def _run_on_cluster(design: Design, trials: range) -> np.ndarray:
-    pin_blas()
-    return run_batch(design, trials)
+def _for_cluster(ours: str) -> Callable[[Design, range], np.ndarray]:
+    """`run_batch`, behind a check of the worker's code. Dask sends a nested function whole, so the check runs even on
+    a worker whose release does not have it."""
+
+    def run_if_code_is_ours(design: Design, trials: range) -> np.ndarray:
+        try:
+            theirs = importlib.import_module("recovery_lab.experiments.fingerprint").FINGERPRINT
+        except ImportError:
+            theirs = "an earlier release"
+        if theirs != ours:
+            raise InputError(
+                f"A Dask worker runs other code than this machine ({theirs}, not {ours}), so its results could differ."
+                " Install the same release on every machine, and start the workers again."
+            )
+        importlib.import_module("recovery_lab.experiments.blas").pin_blas()
+        return run_batch(design, trials)
+
+    return run_if_code_is_ours

@@ -24,11 +24,11 @@ class Success:
 
 @kernel
 def estimated_support(x: Floats, k: int) -> Indices:
-    """Where the k largest magnitudes are. Zeros never count, and of equals the lowest index does."""
+    """Where the k largest magnitudes are. Zeros and NaN never count, and of equals the lowest index does."""
     places, size = np.empty(x.size, np.int64), 0
     for j in range(x.size):
         places[size] = j
-        size += x[j] != 0
+        size += abs(x[j]) > 0
     if size <= k:
         return places[:size]
     kept, count = np.empty(k, np.int64), 0

@@ -47,12 +47,12 @@ class Records:
     def successes(self, trials: int, success: Success) -> np.ndarray:
         """A mask of shape (trials, cells, series) over the trials that every cell has finished."""
         outcomes = self.outcomes[: self.finished(trials).min()]
-        return success.met(outcomes["hits"], outcomes["nmse"], self.ks)
+        return _succeeded(outcomes, self.ks, success)
 
     def find_trial(self, trials: int, cell: int, series: int, success: Success, succeeded: bool) -> int | None:
         """The first finished trial of this cell and series that succeeded, or that failed."""
         outcomes = self.outcomes[: self.finished(trials)[cell], cell, series]
-        found = np.flatnonzero(success.met(outcomes["hits"], outcomes["nmse"], self.ks[cell]) == succeeded)
+        found = np.flatnonzero(_succeeded(outcomes, self.ks[cell], success) == succeeded)
         return int(found[0]) if found.size else None
 
     def table(self, trials: int, success: Success) -> pd.DataFrame:
@@ -64,7 +64,7 @@ class Records:
             chunk = self.outcomes[start : min(start + step, finished.max())]
             valid = (start + np.arange(len(chunk))[:, None] < finished)[:, :, None] & self.possible
             hits, nmse = chunk["hits"].astype(float), chunk["nmse"].astype(float)
-            met = success.met(hits, nmse, self.ks)
+            met = _succeeded(chunk, self.ks, success)
             for total, values in zip(
                 sums,
                 (met, hits, hits**2, nmse, nmse**2, chunk["flag"] == FELL_BACK, chunk["flag"] == FAILED),
@@ -106,6 +106,11 @@ class Records:
             "note": [design.why_skipped(cell, series) for series, cell in rows],
         }
         return pd.concat([table, pd.DataFrame(measured)], axis=1)
+
+
+def _succeeded(outcomes: np.ndarray, ks: np.ndarray, success: Success) -> np.ndarray:
+    """A solver that failed has not succeeded, however lenient the threshold."""
+    return success.met(outcomes["hits"], outcomes["nmse"], ks) & (outcomes["flag"] != FAILED)
 
 
 def search_trial(design: Design, trials: int, success: Success, succeeded: bool, seconds: float) -> int | None:

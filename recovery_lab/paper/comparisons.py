@@ -11,11 +11,11 @@ from recovery_lab.charts.cost import run_times
 from recovery_lab.charts.phase_transition import curves
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
-from recovery_lab.paper.report import FULL, OPEN, Choices, Claim, Figure, Panel, Report, verdict
+from recovery_lab.paper.report import FULL, OPEN, QUICK, Choices, Claim, Figure, Panel, Report, verdict
 from recovery_lab.scheduling.jobs import Bundle, Need, all_of
 from recovery_lab.studies import cost
 from recovery_lab.studies.phase_transition import headlines
-from recovery_lab.studies.phase_transition.captions import engine_note
+from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 from recovery_lab.studies.phase_transition.view import Phase, by_series
 from recovery_lab.studies.playground.outcomes import ProblemSettings
 from recovery_lab.wording import duration, listing, percent
@@ -26,6 +26,7 @@ SIGNALS = {6: ("gaussian", "Gaussian"), 7: ("pam4", "±1, ±3"), 8: ("pam2", "±
 OLS, OMP = Series("ols"), Series("omp")
 GOLS, CONVEX = [Series("gols", L) for L in LS], [Series("bp"), Series("lasso")]
 TIMED_KS = KS[3::4]
+ENOUGH_TRIALS = 20  # to compare rates at all
 
 
 def _spec(number: int, choices: Choices) -> Spec:
@@ -60,11 +61,12 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     )
     panels.append(Panel("Run time", run_times(times, "k"), sentence))
 
-    claims = _accuracy_claims(number, table) if bundle.settled and table["trials"].min() > 1 else []
+    claims = _accuracy_claims(number, table) if bundle.settled and table["trials"].min() > 0 else []
     if len(times) == len(TIMED_KS) * len(spec.design().series):
         claims += _speed_claims(number, typical)
     notes = [
         engine_note(table),
+        failure_note(table),
         "Run times depend on the code as much as on the method: OLS is plain NumPy, GOLS and OMP are compiled, and ℓ1"
         " and LASSO go through cvxpy, a general solver.",
     ]
@@ -83,7 +85,8 @@ def _leads(table: pd.DataFrame, metric: str, says: str, leaders: list[Series], r
     if beaten:
         found += f" A rival is clearly ahead at k = {listing(beaten)}."
     ahead = means[weakest] > means[strongest]
-    return Claim(says, verdict(ahead and not beaten, ahead) if table["trials"].min() >= 20 else OPEN, found)
+    is_clear = table["trials"].min() >= ENOUGH_TRIALS and (ahead or bool(beaten))
+    return Claim(says, verdict(ahead and not beaten, ahead) if is_clear else OPEN, found)
 
 
 def _accuracy_claims(number: int, table: pd.DataFrame) -> list[Claim]:
@@ -97,11 +100,17 @@ def _accuracy_claims(number: int, table: pd.DataFrame) -> list[Claim]:
         return [_leads(table, "err", "ℓ1 and LASSO recover best.", CONVEX, [OLS, OMP, *GOLS])]
     rates = {series: rows["err"].to_numpy() for series, rows in by_series(table)}
     gaps = np.abs([rates[ours] - rates[theirs] for ours in GOLS for theirs in CONVEX])
+    lows, highs = (
+        {series: rows[end].to_numpy() for series, rows in by_series(table)} for end in ("err_low", "err_high")
+    )
+    surely = max(max(*(lows[a] - highs[b]), *(lows[b] - highs[a])) for a in GOLS for b in CONVEX)
+    # With few trials, chance alone opens a gap of 0.1 somewhere.
+    is_clear = table["trials"].min() >= QUICK and (gaps.max() <= 0.1 or surely > 0.1)
     found = f"They differ by {percent(gaps.mean())} on average, and by {percent(gaps.max())} at most."
     return [
         Claim(
             "GOLS's exact recovery rate is nearly that of ℓ1 and LASSO.",
-            verdict(gaps.max() <= 0.1, gaps.mean() <= 0.05),
+            verdict(gaps.max() <= 0.1, gaps.mean() <= 0.05) if is_clear else OPEN,
             found,
         ),
         _leads(table, "prr", "ℓ1 and LASSO have the higher partial recovery rate.", CONVEX, GOLS),

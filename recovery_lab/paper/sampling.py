@@ -92,9 +92,12 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     figure = charts.least_measurements(table, M, (slope.value, intercept.value), (quoted.slope, quoted.intercept))
     missing = [str(k) for k, n in zip(KS, found, strict=True) if math.isnan(n)]
     claims = _claims(number, missing, slope, intercept, r_squared) if bundle.settled and len(successes) else []
+    if len(successes) < trials_for_interval(quoted.level):
+        claims = [claim._replace(verdict=OPEN) for claim in claims]
     notes = [
         "Brackets show how far a value might move with other random problems (95\u00a0% intervals); they appear from"
-        f" {trials_for_interval(quoted.level)} trials on. The paper does not list its values of k."
+        f" {trials_for_interval(quoted.level)} trials on. The paper does not list its values of k.",
+        "Resampling adds scatter, which lowers every R², so its interval is moved up to centre on the measured value.",
     ]
     if number == 3:
         notes.append(

@@ -69,6 +69,12 @@ def _halfway(phase: Phase, table: pd.DataFrame, *series: Series) -> list[float] 
     return [places[one] for one in series] if all(one in places for one in series) else None
 
 
+def _clearly_ahead(phase: Phase, table: pd.DataFrame, leader: Series, rival: Series) -> bool:
+    """Whether the low end of the leader's band reaches further at 50 % than the high end of the rival's."""
+    lows, highs = (headlines.crossings(phase, table.assign(err=table[end]), 0.5) for end in ("err_low", "err_high"))
+    return leader in lows and rival in highs and lows[leader] > highs[rival]
+
+
 def coherence_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
     if not (found := _halfway(phase, table, Series("ols"), Series("omp"))):
         return headlines.NOTHING_YET
@@ -87,9 +93,11 @@ def picks_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) 
     text = f"One pick at a time succeeds half the time up to k ≈ {one:.0f}, and {L} at a time up to k ≈ {several:.0f}."
     if L == 1:
         return f"{text} With L = 1, GOLS is OLS."
-    if several > one:
+    if _clearly_ahead(phase, table, Series("gols", L), Series("ols")):
         return f"{text} The spare picks forgive early mistakes, and it never takes more than {N // L} steps."
-    return f"{text} With at most {N // L} steps, it has too few chances to learn from the residual."
+    if _clearly_ahead(phase, table, Series("ols"), Series("gols", L)):
+        return f"{text} With at most {N // L} steps, it has too few chances to learn from the residual."
+    return f"{text} That is too close to call."
 
 
 def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
@@ -97,11 +105,13 @@ def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -
         return headlines.NOTHING_YET
     l1, gols, ols = found
     text = f"ℓ1 succeeds half the time up to k ≈ {l1:.0f}, GOLS up to {gols:.0f} and OLS up to {ols:.0f}."
-    if l1 > gols:
+    if _clearly_ahead(phase, table, Series("bp"), Series("gols", 2)):
         return (
             f"{text} With sizes this alike, no column stands out for a greedy solver to start from. ℓ1 does not mind."
         )
-    return f"{text} Unequal sizes let a greedy solver peel off the large ones first. ℓ1 gains nothing from them."
+    if _clearly_ahead(phase, table, Series("gols", 2), Series("bp")):
+        return f"{text} Unequal sizes let a greedy solver peel off the large ones first. ℓ1 gains nothing from them."
+    return f"{text} ℓ1 and GOLS are too close to call: unequal sizes help only GOLS, and here they just bring it level."
 
 
 def guarantee_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:

@@ -11,7 +11,7 @@ from recovery_lab.problems.real import Recording, basis
 from recovery_lab.problems.synthetic import noise_share
 from recovery_lab.scheduling.jobs import Task
 from recovery_lab.studies.playground.outcomes import SolverSettings
-from solvers.batch import FELL_BACK, Batch
+from solvers.batch import FAILED, FELL_BACK, Batch
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 
@@ -24,6 +24,7 @@ class Part(NamedTuple):
     solver: str
     blocks: Floats
     fallbacks: int
+    failures: int = 0  # blocks that are left at zero
 
 
 @dataclass(frozen=True)
@@ -89,4 +90,9 @@ def rebuild(sensing: Sensing, name: str, options: SolverSettings, span: range) -
         Y += noise * (noise_norms / np.linalg.norm(noise, axis=1))[:, None]
     batch = Batch(A, Y, np.full(len(Y), sensing.k, np.int64), noise_norms, options.engine)
     (answers,) = batch.solve([(SOLVERS[name], options.L)])
-    return Part(name, scale * answers.X @ sensing.psi.T, int((answers.flags == FELL_BACK).sum()))
+    return Part(
+        name,
+        scale * answers.X @ sensing.psi.T,
+        int((answers.flags == FELL_BACK).sum()),
+        int((answers.flags == FAILED).sum()),
+    )

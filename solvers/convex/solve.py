@@ -36,12 +36,21 @@ def lasso_path(A: Floats, y: Floats, lams: Floats, most_columns: int) -> Floats:
     """
     if not lams[-1] > 0:
         return np.empty((0, A.shape[1]))
-    X, _, _, steps = follow(*layout(A), _NO_GRAM, y.copy(), lams.copy(), np.zeros(len(lams)), most_columns)
+    X, _, _, steps, _ = follow(*layout(A), _NO_GRAM, y.copy(), lams.copy(), np.zeros(len(lams)), most_columns)
     X, lams = X[steps >= 0], lams[steps >= 0]
     used = np.flatnonzero(X.any(axis=0))
     g = (y - X[:, used] @ A[:, used].T) @ A / lams[:, None]
     wrong = (np.where(X == 0, np.abs(g) - 1, np.abs(g - np.sign(X))) > 1e-5).any(axis=1)
     return X[: wrong.argmax()] if wrong.any() else X
+
+
+def lasso_knots(A: Floats, y: Floats, least: float, most_columns: int) -> Floats:
+    """The falling λ above `least` at which LASSO's support changes, after the first column has entered.
+
+    Each is raised by a hair, so that the answer there still has the support from above it.
+    """
+    *_, knots = follow(*layout(A), _NO_GRAM, y.copy(), np.array([least]), np.zeros(1), most_columns)
+    return np.unique(knots)[::-1] * (1 + 1e-12)
 
 
 def _squared_lengths(A: Floats) -> Floats:
@@ -107,7 +116,7 @@ class ConvexSystem:
         """x and the number of steps, for each pending goal whose answer is proved optimal and unique."""
         lams = np.array([-1.0 if goals[i].lam is None else goals[i].lam for i in pending])
         noise_norms = np.array([goals[i].noise_norm for i in pending])
-        X, duals, bases, steps = follow(*self._layout, self._gram, y, lams, noise_norms, len(y))
+        X, duals, bases, steps, _ = follow(*self._layout, self._gram, y, lams, noise_norms, len(y))
         X[np.abs(X) * self._lengths <= SMALL_RESIDUAL * np.sqrt(y @ y)] = 0
         return {
             i: (X[t], int(steps[t]))

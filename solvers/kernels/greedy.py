@@ -29,7 +29,7 @@ from solvers.kernels.linear import (
 from solvers.recovery import Floats, Indices
 from solvers.tolerances import DEPENDENT, NEARLY_ALL, ROUNDING, SMALL_RESIDUAL, SUSPECT, TIE
 
-OUT_OF_RANGE, ITERATIONS, RESIDUAL, NO_COLUMN = -1, 0, 1, 2
+OUT_OF_RANGE, ITERATIONS, RESIDUAL, NO_COLUMN, PRUNED = -1, 0, 1, 2, 3
 
 SAFE_SQUARE = 1e100  # squared lengths beyond this or its inverse must be rescaled by the caller
 STALE_D = 1e-4  # a downdated dⱼ is recomputed once it has shrunk by this factor
@@ -286,6 +286,8 @@ def select(
     solve_lower_transposed(basis.z, basis.T, size)
     if L > 1:
         size = prune_and_refit(basis, size, columns.squares, y, k, M, by_column)
+        if stop == RESIDUAL and np.sqrt(dot(r, r)) > small:
+            stop = PRUNED
     for row in range(size):
         x[basis.chosen[row]] = basis.z[row]
     return stop, x, basis.chosen[:size], np.sqrt(dot(r, r)), norms[: i + 1]

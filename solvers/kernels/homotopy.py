@@ -161,11 +161,12 @@ def next_to_leave(active: Active, size: int, lam: float, fall: float, whole: flo
 @kernel
 def follow(
     M: Floats, by_column: bool, G: Floats, y: Floats, lams: Floats, noise_norms: Floats, most: int
-) -> tuple[Floats, Floats, np.ndarray, np.ndarray]:
+) -> tuple[Floats, Floats, np.ndarray, np.ndarray, Floats]:
     """Stop t is at λ = lams[t] if that is not negative, and otherwise at ‖r‖ = noise_norms[t]; `lams` is filled in.
 
     G is AᵀA, or empty to compute its rows as needed. Returns for each stop x, the dual point r/λ, the active set, and
-    the number of steps to it (-1 if the path broke down first, or needed more than `most` columns).
+    the number of steps to it (-1 if the path broke down first, or needed more than `most` columns). Last come the
+    knots that it passed: each λ at which the active set changes.
     """
     n, m = y.size, M.size // y.size
     room = min(n, m, most)
@@ -186,9 +187,9 @@ def follow(
         if abs(c[j]) > lam:
             entering, lam = j, abs(c[j])
     left = whole = dot(y, y)
-    size, waiting = ZERO, lams.size
+    size, waiting, knots = ZERO, lams.size, np.zeros(20 * room + 100)
 
-    for step in range(1, 20 * room + 100):
+    for step in range(1, knots.size):
         if entering >= 0:
             if size == room:
                 break
@@ -255,9 +256,9 @@ def follow(
 
         add(x[:size], fall, d)
         add(c, -fall, slope)
-        lam = lower
+        lam = knots[step] = lower
         if leaving >= 0:
             free[indices[leaving]], entering = 1.0, -1
             leave(active, size, leaving)
             size -= 1
-    return X, duals, sets, steps
+    return X, duals, sets, steps, knots[knots > 0]

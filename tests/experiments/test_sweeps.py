@@ -17,10 +17,11 @@ from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import crossing, threshold
 from recovery_lab.files.results import read_results, read_spec
 from recovery_lab.problems import MATRICES, SIGNALS, make_problem
+from recovery_lab.studies.phase_transition.captions import failure_note
 from recovery_lab.studies.phase_transition.grids import parse_values
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, solve_case
-from solvers import batch, gols
-from solvers.registry import SOLVERS, SolverArguments
+from solvers import batch, gols, omp
+from solvers.registry import SOLVERS, Solver, SolverArguments
 from tests.helpers import reference_rows
 
 SMALL = Spec(n=(16, 24), m=40, k=(2, 5, 8), L=(2, 3), snr_db=(None, 30), trials=12)
@@ -224,3 +225,22 @@ def test_a_sweep_leaves_the_callers_blas_threads_as_it_found_them():
             list(callers.map(run_sweep, [SMALL] * 3))
         complete(Records(SMALL.design()), 1, after_batch=lambda: during.update(threads()))
         assert (2 in before, during, threads()) == (True, {1}, before)
+
+
+def test_nan_is_never_among_the_largest():
+    assert estimated_support(np.array([np.nan, 1, np.nan, 3, 2, np.nan]), 2).tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("fault", [np.nan, np.inf, "raises"])
+def test_a_solvers_failure_is_one_failed_trial_that_is_counted(monkeypatch, fault):
+    def unreliable(A, y, k):
+        if y[0] < 0:
+            return omp(A, y, k)
+        return replace(omp(A, y, k), x=np.full(A.shape[1], float(fault)))
+
+    monkeypatch.setitem(SOLVERS, "unreliable", Solver("unreliable", "Mine", "#000000", "dot", unreliable, "", ("k",)))
+    spec = Spec(n=30, m=40, k=2, solvers=("unreliable", "omp"), trials=20, success="error", threshold=5)
+    table, failures = run_sweep(spec, jobs=1), sum(make_problem(30, 40, 2, trial=t).y[0] >= 0 for t in range(20))
+    assert 0 < failures < 20
+    assert table[["solver_failures", "successes"]].to_numpy().tolist() == [[failures, 20 - failures], [0, 20]]
+    assert f"Mine in {failures} trials" in failure_note(table)

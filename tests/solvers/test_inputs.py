@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 from functools import partial
 
 import numpy as np
@@ -118,3 +119,12 @@ def test_results_are_frozen(solve):
 def test_an_answer_beyond_float64_is_refused():
     with pytest.raises(ValueError, match="overflows"):
         solvers.aols([[1e-300]], [1e300], 1)
+
+
+def test_the_advice_for_complex_input_recovers_a_complex_x():
+    rng, x = np.random.default_rng(0), np.zeros(30, complex)
+    A, x[[4, 9]] = rng.standard_normal((20, 30)) + 1j * rng.standard_normal((20, 30)), (1 + 2j, -3 + 1j)
+    with pytest.raises(ValueError, match=re.escape("[Re A, −Im A; Im A, Re A] and the vector [Re y; Im y], with 2k")):
+        solvers.aols(A, A @ x, 2)
+    answer = solvers.aols(np.block([[A.real, -A.imag], [A.imag, A.real]]), np.r_[(A @ x).real, (A @ x).imag], 4).x
+    assert_allclose(answer, np.r_[x.real, x.imag], atol=1e-12)

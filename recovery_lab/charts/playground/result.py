@@ -94,13 +94,17 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
 def residuals(outcomes: Sequence[Outcome], height: int) -> go.Figure:
     shares = {}
     for outcome in outcomes:
-        norms = outcome.recovery.residual_norms
-        shares[Series(outcome.solver)] = np.maximum(norms / (norms[0] or 1), RESIDUAL_FLOOR)
+        shares[Series(outcome.solver)] = np.maximum(outcome.residual_shares(), RESIDUAL_FLOOR)
     titles = shared_lines({series: np.log10(values) for series, values in shares.items()}, 1e-6)
     traces = [
         theme.solver_line(series, np.arange(len(shares[series])), shares[series], mode="lines", name=title)
         for series, title in titles.items()
     ]
+    if pruned := [shares[Series(outcome.solver)] for outcome in outcomes if outcome.was_pruned]:
+        ends = [len(values) - 1 for values in pruned], [values[-1] for values in pruned]
+        traces.append(
+            theme.markers("after pruning", ends[0], ends[1], {"symbol": "square-open", "size": 9, "color": GREY})
+        )
     shown = np.concatenate(list(shares.values()))
     if shown.min() < 1e-3:
         ticks: Trace = {"tickvals": [1, 1e-3, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻³", "≤10⁻⁶"]}

@@ -160,8 +160,14 @@ def engine_note(table: pd.DataFrame) -> str:
             text += f" The {redone:,} that failed the check were solved again by cvxpy, a general solver."
     else:
         text += "cvxpy, a general solver."
-    failures = int(convex["solver_failures"].sum())
-    return text + (f" cvxpy failed on {failures:,}, which count as not recovered." if failures else "")
+    return text
+
+
+def failure_note(table: pd.DataFrame) -> str:
+    """Which solvers failed, and how often; "" if none did."""
+    counts = {series.title: int(rows["solver_failures"].sum()) for series, rows in by_series(table)}
+    failed = [f"{title} in {counted(count, 'trial')}" for title, count in counts.items() if count]
+    return f"An error, or an answer that is not finite, counts as not recovered: {listing(failed)}." if failed else ""
 
 
 THRESHOLD_NOTE = (

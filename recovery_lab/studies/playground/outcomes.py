@@ -15,6 +15,7 @@ from recovery_lab.scheduling.warm import warm_solver
 from recovery_lab.studies.playground.sketch import Sketch
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
 from solvers.registry import SOLVERS, SolverArguments
+from solvers.tolerances import SMALL_RESIDUAL
 
 Result = TypeVar("Result")
 
@@ -81,6 +82,17 @@ class Outcome:
     def k(self) -> int:
         return int(np.count_nonzero(self.truth))
 
+    @property
+    def was_pruned(self) -> bool:
+        """Whether pruning changed the residual."""
+        norms = self.recovery.residual_norms
+        return bool(norms.size) and abs(self.recovery.residual_norm - norms[-1]) > SMALL_RESIDUAL * norms[0]
+
+    def residual_shares(self) -> Floats:
+        """‖r‖/‖y‖ at the start, after each iteration and, as a last step, after pruning. It ends at the answer's."""
+        norms = self.recovery.residual_norms
+        return (np.append(norms, self.recovery.residual_norm) if self.was_pruned else norms) / (norms[0] or 1)
+
     def marks(self) -> list[tuple[str, int, float]]:
         """What to draw: the kind of entry, its index and its value."""
         true, found, estimate = set(np.flatnonzero(self.truth).tolist()), set(self.found.tolist()), self.recovery.x
@@ -125,8 +137,12 @@ def _solve(problem: Problem, name: str, options: SolverSettings) -> Outcome | So
     warm_solver(name, options.engine)
     try:
         recovery, seconds = timed(lambda: solver.function(problem.A, problem.y, **arguments))
-    except SolverFailure as failure:
-        return failure
+    except MemoryError:
+        raise
+    except Exception as error:
+        return SolverFailure(str(error))
+    if not np.isfinite(recovery.x).all():
+        return SolverFailure("Its answer holds NaN or infinity.")
     return judged(problem, name, solver.title(options.L), recovery, seconds, arguments.get("lam"))
 
 

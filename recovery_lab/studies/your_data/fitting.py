@@ -1,5 +1,6 @@
 """A sparse fit to a user's data, in the data's own units."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,13 +11,13 @@ import pandas as pd
 from recovery_lab.errors import InputError
 from recovery_lab.problems.dataset import Dataset
 from solvers.checks import rescale, unit_columns
-from solvers.convex.solve import lasso_path
-from solvers.recovery import Floats, Recovery
-from solvers.registry import SOLVERS, Solver, SolverArguments
+from solvers.convex.solve import lasso_knots, lasso_path
+from solvers.recovery import Floats, Recovery, StopReason
+from solvers.registry import SOLVERS, Family, Solver, SolverArguments
 from theory.search import least_n
 
 CONSTANT = 1e-13  # of a column's length: what centring leaves of a constant column is rounding
-PENALTIES = np.geomspace(1, 1e-6, 600)[1:]  # of ‖Aᵀy‖∞: where a convex solver looks for k columns
+LEAST_PENALTY = 1e-6  # of ‖Aᵀy‖∞: where a convex solver stops looking for more columns
 SLIGHT = 1e-3  # of the largest standardised coefficient: a smaller one does not count towards k
 MOST_PROJECTOR_ROWS = 2048  # beyond this, OLS's n × n projector is replaced by AOLS, which picks the same
 FOLDS = 5
@@ -82,6 +83,8 @@ class Standardised:
 
     def fit(self, k: int) -> Fit:
         method, (n, m) = self._method, self._U.shape
+        if k == 0:
+            return Fit(0, (), np.zeros(m), self._y_mean * self._y_scale, ())
         if not 1 <= k <= self.most_k:
             less = ", less one for the intercept" if method.intercept else ""
             raise InputError(
@@ -116,17 +119,22 @@ class Standardised:
         """The convex solvers take no k. They get the weakest penalty on the LASSO path that leaves k columns."""
         solver, U, y = SOLVERS[self._method.solver], self._U, self._y
         top = float(np.abs(y @ U).max())
-        Z = lasso_path(U, y, top * PENALTIES, most_columns=3 * given.k + 30)
+        most_columns, least = 3 * given.k + 30, top * LEAST_PENALTY
+        knots = lasso_knots(U, y, least, most_columns)
+        lams = np.append(knots[(knots < top) & (knots > least)], least)
+        Z = lasso_path(U, y, lams, most_columns)
         sizes = np.abs(Z)
         few = np.flatnonzero((sizes > SLIGHT * sizes.max(axis=1, keepdims=True)).sum(axis=1) <= given.k)
-        lam, noise_norm = top, float(np.linalg.norm(y))
-        if few.size:
-            lam, noise_norm = top * PENALTIES[few[-1]], float(np.linalg.norm(y - U @ Z[few[-1]]))
-            if few[-1] == len(PENALTIES) - 1 and noise_norm < 1e-4 * np.linalg.norm(y):
-                S = np.flatnonzero(Z[-1])  # an exact fit, or nearly: let ℓ1 go all the way
+        lam, z = (lams[few[-1]], Z[few[-1]]) if few.size else (top, np.zeros(U.shape[1]))
+        noise_norm = float(np.linalg.norm(y - U @ z))
+        if given.engine == "path" and lam > least:  # the path's own answer at a knot, which it has checked
+            recovery = Recovery(z, np.flatnonzero(z), noise_norm, len(Z), StopReason.OPTIMAL, engine="path")
+        else:
+            if lam == least and noise_norm < 1e-4 * np.linalg.norm(y):
+                S = np.flatnonzero(z)  # an exact fit, or nearly: let ℓ1 go all the way
                 left = float(np.linalg.norm(y - U[:, S] @ np.linalg.lstsq(U[:, S], y)[0]))
                 noise_norm = 0.0 if left < 1e-11 * np.linalg.norm(y) else noise_norm
-        recovery = solver.solve(U, y, replace(given, lam=lam, noise_norm=noise_norm))
+            recovery = solver.solve(U, y, replace(given, lam=lam, noise_norm=noise_norm))
         value = (
             f"λ = {lam * self._y_scale:.4g}"
             if "lam" in solver.options
@@ -160,7 +168,12 @@ def fit_to_tolerance(data: Dataset, method: FitSettings, tolerance: float, most_
     def enough(k: int) -> bool:
         return k >= most_k or unexplained(data, problem.fit(k), method.intercept) <= tolerance
 
-    fit = problem.fit(least_n(enough, 1) or most_k)
+    # Only a solver that adds one column at a time is sure to leave less with a larger k. For the others, try each k.
+    solver = SOLVERS[method.solver]
+    if solver.family is Family.GREEDY and "L" not in solver.options:
+        fit = problem.fit(least_n(enough, 1) or most_k)
+    else:
+        fit = problem.fit(next(k for k in itertools.count(1) if enough(k)))
     if unexplained(data, fit, method.intercept) > tolerance:
         return replace(
             fit, remarks=(*fit.remarks, f"The tolerance is not met with the most columns allowed, {most_k}.")
@@ -173,7 +186,7 @@ def candidate_ks(data: Dataset, method: FitSettings, most_k: int) -> tuple[int, 
     most_k = min(most_k, data.A.shape[1], rows - math.ceil(rows / FOLDS) - int(method.intercept))
     if rows < 2 * FOLDS:
         raise InputError(f"Cross-validation needs at least {2 * FOLDS} rows, and there are {rows}. Give k instead.")
-    return tuple(sorted({*range(1, min(most_k, 30) + 1), *np.linspace(1, most_k, 30).round().astype(int).tolist()}))
+    return tuple(sorted({*range(min(most_k, 30) + 1), *np.linspace(1, most_k, 30).round().astype(int).tolist()}))
 
 
 def fold_errors(data: Dataset, method: FitSettings, ks: tuple[int, ...], fold: int) -> Floats:
