@@ -16,6 +16,17 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def header_line(text: str) -> int:
+    return 0 if text in ("none", "0") else positive(text)
+
+
+def array_name(text: str) -> tuple[str, str]:
+    role, _, name = text.partition("=")
+    if role not in ("A", "y", "x") or not name:
+        raise argparse.ArgumentTypeError(f"{text!r} is not A=NAME, y=NAME or x=NAME")
+    return role, name
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="recovery-lab", description="With no command, open the dashboard.")
     parser.add_argument("--port", type=positive, help="the dashboard's port (default: 8501, or the next free one)")
@@ -32,10 +43,24 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
 
     solve = commands.add_parser("solve", help="fit a table, or files of A and y")
-    solve.add_argument("table", type=Path, nargs="?", metavar="TABLE", help="CSV, TSV, text or .xlsx")
+    solve.add_argument("table", type=Path, nargs="?", metavar="TABLE", help="CSV, TSV, text, .xlsx or Parquet")
     solve.add_argument("--target", metavar="COLUMN", help="the table's column to explain")
     solve.add_argument("--ignore", action="append", default=[], metavar="COLUMN", help="leave it out; may be repeated")
-    solve.add_argument("--matrix", type=Path, metavar="A_FILE", help="text, .npy, .npz or .mat")
+    for flag, meaning in (("--number", "read it as numbers"), ("--category", "make each of its texts a level")):
+        solve.add_argument(flag, action="append", default=[], metavar="COLUMN", help=f"{meaning}; may be repeated")
+    solve.add_argument(
+        "--header", type=header_line, metavar="LINE", help="the header's line in TABLE or A_FILE, or none"
+    )
+    solve.add_argument("--drop-rows", action="store_true", help="go on even if missing cells cost most of the rows")
+    solve.add_argument(
+        "--array",
+        type=array_name,
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help="which array is A, y or x, as in A=Theta or x=none",
+    )
+    solve.add_argument("--matrix", type=Path, metavar="A_FILE", help="text, .npy, .npz, .mat or Matrix Market")
     solve.add_argument("--measurements", type=Path, metavar="Y_FILE", help="unless A_FILE holds y too")
     solve.add_argument("--truth", type=Path, metavar="X_FILE", help="the true x, if it is known")
     how_many = solve.add_mutually_exclusive_group(required=True)

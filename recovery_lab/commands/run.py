@@ -15,7 +15,7 @@ from recovery_lab.experiments.headless import complete
 from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
 from recovery_lab.files.results import read_spec, write_results
 from recovery_lab.processes import WorkerLost
-from recovery_lab.studies.phase_transition.captions import engine_note
+from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 
 SAVE_SECONDS = 2.0
 
@@ -58,6 +58,8 @@ def main(arguments: Namespace) -> None:
     checkpoint.unlink(missing_ok=True)
 
     print(f"Wrote {len(table)} rows to {out}. {engine_note(table)}".strip())
+    if failures := failure_note(table):
+        print(failures, file=sys.stderr)
     if skipped := table.loc[table["note"] != "", "note"].tolist():
         print(f"{len(skipped)} rows are impossible and have no trials. The first: {skipped[0]}")
 

@@ -15,20 +15,22 @@ from solvers.registry import SOLVERS
 
 
 def _dataset(arguments: Namespace) -> Dataset:
-    def source(path: Path) -> Source:
-        return Source.at(path, decimal=arguments.decimal, encoding=arguments.encoding, sheet=arguments.sheet)
+    def source(path: Path | None, header: int | None = None) -> Source | None:
+        how = {"decimal": arguments.decimal, "encoding": arguments.encoding, "sheet": arguments.sheet}
+        return Source.at(path, header=header, array_names=tuple(arguments.array), **how) if path else None
 
-    arrays = (arguments.matrix, arguments.measurements, arguments.truth)
-    if arguments.table and arguments.target is not None and not any(arrays):
+    others = (arguments.measurements, arguments.truth)
+    options = {"ignore": arguments.ignore, "numbers": arguments.number, "drop_rows": arguments.drop_rows}
+    first = source(arguments.table or arguments.matrix, arguments.header)
+    if first and arguments.table and arguments.target is not None and not (arguments.matrix or any(others)):
+        table = read_table(first)
         return from_table(
-            read_table(source(arguments.table)),
-            arguments.target,
-            arguments.intercept,
-            arguments.table.name,
-            arguments.ignore,
+            table, arguments.target, arguments.intercept, first.name, categories=arguments.category, **options
         )
-    if arguments.matrix and not arguments.table and arguments.target is None:
-        return from_arrays(*(path and source(path) for path in arrays))
+    if first and not arguments.table and arguments.target is None:
+        if arguments.category:
+            raise InputError("--category is for a table with a target column. A matrix holds only numbers.")
+        return from_arrays(first, *map(source, others), **options)
     raise InputError("Give either TABLE with --target COLUMN, or --matrix A_FILE with --measurements Y_FILE.")
 
 
@@ -43,6 +45,8 @@ def main(arguments: Namespace) -> None:
     )
     for note in data.notes:
         print(f"note: {note}", file=sys.stderr)
+    if data.notes:
+        print("note: To overrule a guess, see --header, --number, --category, --ignore and --array.", file=sys.stderr)
     curve = None
     if arguments.cv:
         fit, curve = fitting.fit_by_validation(data, method, arguments.max_k)

@@ -1,9 +1,13 @@
-"""NumPy and MATLAB files. Shapes are checked from the headers, and nothing is ever unpickled."""
+"""Files of named arrays: which array plays which role, and NumPy's and Matrix Market's own formats.
+
+Shapes are checked from the headers, and nothing is ever unpickled.
+"""
 
 import io
 import zipfile
-from collections.abc import Mapping
-from typing import IO
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import scipy.io
@@ -18,19 +22,22 @@ from solvers.recovery import Floats
 
 Shape = tuple[int, ...]
 
-ALIASES = {
-    "A": ("a", "x", "phi", "d", "matrix"),
-    "y": ("y", "b", "measurements", "target"),
-    "x": ("x", "x0", "x_true"),
-    "the signal": ("signal", "y", "x", "data"),
+NO_ARRAY = "none"  # given as the name of x, it says that the file holds no true x
+
+# The usual names for each role, in groups from the surest down. Two arrays in one group leave the choice to the user.
+USUAL_NAMES: dict[str, list[tuple[str, ...]]] = {
+    "A": [("a",), ("x", "phi", "theta", "d", "matrix")],
+    "y": [("y",), ("b", "measurements", "target")],
+    "x": [("x_true", "xtrue"), ("x",), ("x0",)],
+    "the signal": [("signal",), ("y",), ("x",), ("data",)],
 }
-MATLAB_NUMBERS = {
-    "double",
-    "single",
-    "logical",
-    "sparse",
-    *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)),
-}
+
+
+class Stored(NamedTuple):
+    """An array that is not loaded yet."""
+
+    shape: Shape  # empty if it does not hold numbers
+    load: Callable[[], Any]
 
 
 class NoSuchArray(InputError):
@@ -43,63 +50,72 @@ def _npy_shape(file: IO[bytes]) -> Shape:
     return shape if dtype.kind in "biufc" else ()
 
 
-def _read_npy(file: IO[bytes]) -> Floats:
-    if not (shape := _npy_shape(file)):
-        raise InputError(
-            "It is not an array of numbers, and Python objects are never loaded. Save np.asarray(values, float)."
-        )
-    check_shape(shape)
-    file.seek(0)
-    return _real(npy.read_array(file, allow_pickle=False))
+def _stored_npy(open_file: Callable[[], IO[bytes]]) -> Stored:
+    return Stored(_npy_shape(open_file()), lambda: npy.read_array(open_file(), allow_pickle=False))
 
 
-def read_npy(data: bytes) -> Floats:
-    return _read_npy(io.BytesIO(data))
+def in_npy(data: bytes) -> dict[str, Stored]:
+    return {"": _stored_npy(partial(io.BytesIO, data))}
 
 
-def read_npz(data: bytes, role: str, named_only: bool) -> Floats:
+def in_npz(data: bytes) -> dict[str, Stored]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = {name.removesuffix(".npy"): name for name in archive.namelist() if name.endswith(".npy")}
     if {"data", "format", "shape"} <= members.keys():
-        raise InputError("It is a SciPy sparse matrix. Save matrix.toarray() with np.save, or use scipy.io.savemat.")
-    shapes = {name: _npy_shape(archive.open(member)) for name, member in members.items()}
-    return _read_npy(archive.open(members[_choose(shapes, role, named_only)]))
+        raise InputError("It is a SciPy sparse matrix. Save it with scipy.io.mmwrite or scipy.io.savemat.")
+    return {name: _stored_npy(partial(archive.open, member)) for name, member in members.items()}
 
 
-def read_mat(data: bytes, role: str, named_only: bool) -> Floats:
-    variables = scipy.io.whosmat(io.BytesIO(data))
-    shapes = {name: shape if kind in MATLAB_NUMBERS else () for name, shape, kind in variables}
-    name = _choose(shapes, role, named_only)
-    if not shapes[name]:
-        raise InputError(
-            f"Its variable {excerpt(name)} is a struct, a cell array or text. Save the numbers on their own."
-        )
-    check_shape(shapes[name])
-    value = scipy.io.loadmat(io.BytesIO(data), variable_names=[name])[name]
-    return _real(value.toarray() if scipy.sparse.issparse(value) else value)
+def in_matrix_market(data: bytes) -> dict[str, Stored]:
+    rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
+    check_shape((rows, columns))
+    check_shape((entries,))
+    return {"": Stored((rows, columns), lambda: scipy.io.mmread(io.BytesIO(data)))}
 
 
-def _choose(shapes: Mapping[str, Shape], role: str, named_only: bool) -> str:
-    """The array named for its role, or else the only one of the right kind of shape."""
-    if role in shapes:
-        return role
-    if len(shapes) == 1 and not named_only:
-        return next(iter(shapes))
+def choose(held: Mapping[str, Stored], role: str, given: str | None, alone: bool) -> str:
+    """The name of the array for a role: the one that is `given`, or has a usual name, or alone has a fitting shape.
+
+    `alone` says that the file was given for this role, and not as the file of A.
+    """
+    contents = some((f"{excerpt(name)} {stored.shape or '(not numbers)'}" for name, stored in held.items()), 12)
+    if given == NO_ARRAY and role == "x" and given not in held:
+        raise NoSuchArray("No true x is wanted.")
+    if given is not None:
+        if given not in held:
+            raise InputError(f"It has no array {excerpt(given)}. It holds {contents}.")
+        return given
+    if len(held) == 1 and alone:
+        return next(iter(held))
     sides = 2 if role == "A" else 1
-    fitting = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) == sides]
-    for alias in ALIASES[role]:
-        if named := [name for name in fitting if name.lower() == alias]:
-            return named[0]
-    if len(fitting) == 1 and not (named_only and role == "x"):
+    own = {name: name.rpartition(".")[2] for name in held}  # without the struct that holds it
+    fitting = [name for name in held if own[name] == role or sum(side > 1 for side in held[name].shape) == sides]
+    for group in USUAL_NAMES[role]:
+        named = [name for name in fitting if own[name].lower() in group]
+        named = [name for name in named if name == role] or named
+        if named:
+            fitting = named
+            break
+    else:
+        if role == "x" and not alone:  # any other vector beside A and y is more likely something else
+            fitting = []
+    if len(fitting) == 1:
         return fitting[0]
-    held = (
-        some(f"{excerpt(name)} {shape or '(not numbers)'}" for name, shape in shapes.items()) if shapes else "no arrays"
-    )
-    wanted = role.removeprefix("the ")
-    raise NoSuchArray(f"It is not clear which array is {role}: it holds {held}. Save that one under the name {wanted}.")
+    way_out = f"Name it (--array {role}=NAME, or under How the file is read on the page)."
+    if role == "the signal":
+        way_out = "Save that one under the name signal."
+    raise NoSuchArray(f"It is not clear which array is {role}: it holds {contents}. {way_out}")
 
 
-def _real(array: np.ndarray) -> Floats:
+def load(stored: Stored) -> Floats:
+    if not stored.shape:
+        raise InputError(
+            "It is not an array of numbers, but text, a cell array or an object, and objects are never loaded. Save"
+            " the numbers on their own."
+        )
+    check_shape(stored.shape)
+    array = stored.load()
+    array = array.toarray() if scipy.sparse.issparse(array) else array
     if np.iscomplexobj(array) and array.imag.any():
         raise InputError(COMPLEX)
     return np.asarray(array.real, dtype=np.float64)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from recovery_lab.errors import InputError
 from recovery_lab.wording import excerpt
+from solvers.checks import COMPLEX_ADVICE
 
 MISSING = frozenset(
     [
@@ -31,7 +32,7 @@ MISSING = frozenset(
     + [f"#{error}" for error in ("n/a", "na", "div/0!", "value!", "ref!", "num!", "name?", "null!")]
 )
 
-COMPLEX = "It holds complex numbers, and the solvers are real. Use [Re A, −Im A; Im A, Re A] and [Re y; Im y] instead."
+COMPLEX = f"It holds complex numbers, and the solvers are real. {COMPLEX_ADVICE}"
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _DIGIT = re.compile(r"\d")

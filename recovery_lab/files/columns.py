@@ -10,9 +10,12 @@ import numpy as np
 from recovery_lab.errors import InputError
 from recovery_lab.files import cells
 from recovery_lab.files.table import Table
-from recovery_lab.wording import excerpt
+from recovery_lab.wording import excerpt, some
 from solvers.recovery import Floats
 
+NUMBER, CATEGORY = "number", "category"
+SAY_KIND = "--number, --category or --ignore, or under How the file is read on the page"
+EMPTY = "it is empty"
 MOST_LEVELS = 100
 IDENTIFIER = re.compile(r"(?i:(.*[\W_])?(id|uuid|guid)|id[\W_].*)|.*[a-z](ID|Id)")
 COUNTER = re.compile(r"index|idx|#|no\.?|nr\.?|row([\W_]?(names?|number|num))?|obs|level_0|X", re.IGNORECASE)
@@ -26,40 +29,61 @@ class Column:
     values: Floats  # numbers, or each row's place in `levels`; NaN where missing
     levels: tuple[str, ...] = ()
     left_out: str = ""  # why it is no predictor
+    note: str = ""  # what else was guessed about it
 
 
 def place(table: Table, row: int) -> str:
     return f"line {table.lines[row]}" if table.lines else f"row {row}"
 
 
-def read_column(table: Table, j: int) -> Column:
-    name, values = table.names[j], table.numbers[:, j]
-    words = {i: text for i, text in table.texts.get(j, {}).items() if not cells.is_missing(text)}
+def read_column(table: Table, j: int, kind: str | None = None) -> Column:
+    """`kind` is NUMBER or CATEGORY if the user says so. Otherwise it is guessed from the contents."""
+    name, values, texts = table.names[j], table.numbers[:, j], table.texts.get(j, {})
+    if kind == CATEGORY:
+        return _categories(name, _as_words(values, texts), len(values), as_given=True)
+    words = {i: text for i, text in texts.items() if not cells.is_missing(text)}
+    if kind == NUMBER:
+        return _with_units_dropped(name, values, words) or Column(name, values)
     count = int(np.count_nonzero(~np.isnan(values)))
     if count and all(text.lower() == "none" for text in words.values()):
         words = {}
     if not count and not words:
-        return Column(name, values, left_out="it is empty")
-    if 2 * sum(map(cells.is_date, words.values())) > len(words) + count or _holds_dates(name, values):
-        return Column(name, values, left_out="it holds dates")
-    if IDENTIFIER.fullmatch(name) or (not words and _counts_rows(name, values)):
-        return Column(name, values, left_out="it is an identifier")
+        return Column(name, values, left_out=EMPTY)
+    if 2 * sum(map(cells.is_date, words.values())) > len(words) + count or (not words and _holds_dates(name, values)):
+        return Column(name, values, left_out="it seems to hold dates")
+    has_fractions = bool((values > np.floor(values)).any())
+    if (IDENTIFIER.fullmatch(name) and not has_fractions) or (not words and _counts_rows(name, values)):
+        return Column(name, values, left_out="it seems to be an identifier")
     if not words:
         return Column(name, values)
     if 2 * sum(map(cells.is_complex, words.values())) > len(words):
         raise InputError(cells.COMPLEX)
-    if (measures := _without_unit(words)) is not None and (count or len(set(words.values())) > 4):
-        values = values.copy()
-        values[list(words)] = measures
-        return Column(name, values)
+    if (count or len(set(words.values())) > 4) and (measures := _with_units_dropped(name, values, words)):
+        return measures
     if count > len(words) and (len(np.unique(values[~np.isnan(values)])) > 10 or 10 * len(words) < count):
         row, text = next(iter(words.items()))
         raise InputError(
-            f"The column {excerpt(name)} holds numbers, but {place(table, row)} has {excerpt(text)}. Make that cell a"
-            " number, or empty it to drop the row."
+            f"The column {excerpt(name)} holds numbers, but {place(table, row)} has {excerpt(text)}. Correct that cell,"
+            f" or say what the column is: numbers, without such rows; categories; or to be left out ({SAY_KIND})."
         )
-    return _categories(
-        name, words | {i: f"{values[i]:.15g}" for i in np.flatnonzero(~np.isnan(values)).tolist()}, len(values)
+    # A mark for a missing cell is a level where the others call for it: "-" beside "+", or beside one level alone.
+    levels = set(_as_words(values, words).values())
+    if len(levels) == 1 or "+" in levels:
+        words = texts
+    return _categories(name, _as_words(values, words), len(values))
+
+
+def _as_words(values: Floats, words: dict[int, str]) -> dict[int, str]:
+    return words | {i: f"{values[i]:.15g}" for i in np.flatnonzero(~np.isnan(values)).tolist()}
+
+
+def _with_units_dropped(name: str, values: Floats, words: dict[int, str]) -> Column | None:
+    if not words or (measures := _without_unit(words)) is None:
+        return None
+    values = values.copy()
+    values[list(words)] = measures
+    return Column(
+        name, values, note=f"Read {excerpt(name)} as numbers, without the unit in {excerpt(words[min(words)])}."
     )
 
 
@@ -93,24 +117,36 @@ def _without_unit(words: dict[int, str]) -> list[float] | None:
     return None if None in numbers else [number for number in numbers if number is not None]
 
 
-def _categories(name: str, words: dict[int, str], rows: int) -> Column:
-    """Texts that differ only in case, width or a final full stop are one level, under their commonest spelling."""
+def _categories(name: str, words: dict[int, str], rows: int, as_given: bool = False) -> Column:
+    """Unless they are taken `as_given`, texts that differ only in case, width or a final full stop are one level,
+    under their commonest spelling. But a column whose texts are all alike in that way must mean their differences."""
+    texts = [text for text, _ in Counter(words.values()).most_common()]
+    keys = {text: unicodedata.normalize("NFKC", text).casefold().rstrip(".") for text in texts}
+    if as_given or len(set(keys.values())) == 1:
+        keys = {text: text for text in texts}
     spellings: dict[str, str] = {}
-    keys = {}
-    for text, _ in Counter(words.values()).most_common():
-        keys[text] = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+    for text in texts:
         spellings.setdefault(keys[text], text)
-    order = {key: i for i, key in enumerate(sorted(spellings))}
+    # A mark such as "-" comes first, so that beside an intercept it is the level that the others are compared with.
+    order = {key: i for i, key in enumerate(sorted(spellings, key=lambda key: (not cells.is_missing(key), key)))}
     values = np.full(rows, np.nan)
     values[list(words)] = [order[keys[text]] for text in words.values()]
-    if len(order) > MOST_LEVELS or len(order) > max(2, 0.6 * len(words)):
-        return Column(name, values, left_out=f"its {len(order):,} different texts make it an identifier")
-    return Column(name, values, tuple(spellings[key] for key in order))
+    if not as_given and (len(order) > MOST_LEVELS or len(order) > max(2, 0.6 * len(words))):
+        return Column(name, values, left_out=f"its {len(order):,} different texts make it seem an identifier")
+
+    notes = []
+    if merged := [
+        f"{excerpt(text)} as {excerpt(spellings[keys[text]])}" for text in texts if spellings[keys[text]] != text
+    ]:
+        notes.append(f"In {excerpt(name)}, read {some(merged)}. Calling it a category keeps them apart.")
+    if not as_given and (marks := [excerpt(text) for text in texts if cells.is_missing(text)]):
+        notes.append(f"In {excerpt(name)}, took {some(marks)} for a level, and not for a missing cell.")
+    return Column(name, values, tuple(spellings[key] for key in order), note=" ".join(notes))
 
 
-def numeric_column(table: Table, j: int) -> Floats:
+def numeric_column(table: Table, j: int, kind: str | None = None) -> Floats:
     """A column that must be numbers, whatever it is called."""
-    column = read_column(table, j)
+    column = read_column(table, j, kind)
     words = [(i, text) for i, text in table.texts.get(j, {}).items() if not cells.is_missing(text)]
     if words and (column.levels or column.left_out):
         row, text = words[0]

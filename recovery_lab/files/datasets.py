@@ -2,16 +2,27 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from recovery_lab.errors import InputError
-from recovery_lab.files.arrays import NoSuchArray
-from recovery_lab.files.columns import Column, may_be_dates, numeric_column, place, read_column
+from recovery_lab.files.arrays import NO_ARRAY, NoSuchArray
+from recovery_lab.files.columns import (
+    CATEGORY,
+    EMPTY,
+    NUMBER,
+    SAY_KIND,
+    Column,
+    may_be_dates,
+    numeric_column,
+    place,
+    read_column,
+)
 from recovery_lab.files.limits import check_shape
-from recovery_lab.files.reading import Source, blaming, read_table
-from recovery_lab.files.table import Table
+from recovery_lab.files.reading import SEVERAL_ARRAYS, Source, blaming, read_table
+from recovery_lab.files.table import ROW_NAMES, SAY_HEADER, Table
 from recovery_lab.files.text import decode
 from recovery_lab.problems.dataset import Dataset
 from recovery_lab.wording import counted, excerpt, some
@@ -30,8 +41,8 @@ def find_column(table: Table, wanted: str) -> int:
         return alike[0]
     if not table.has_header:
         raise InputError(
-            f"It has no header, so its columns are called 0 to {len(table.names) - 1}. Choose one of those or, if its"
-            " first row is a header of numbers, put a letter in each."
+            f"It has no header, so its columns are called 0 to {len(table.names) - 1}. Choose one of those, or say"
+            f" which line is the header ({SAY_HEADER})."
         )
     near = difflib.get_close_matches(wanted, table.names[:5000], 1)
     hint = f"Did you mean {excerpt(near[0])}?" if near else f"Its columns are {some(map(excerpt, table.names), 12)}."
@@ -40,26 +51,35 @@ def find_column(table: Table, wanted: str) -> int:
     )
 
 
-def from_table(table: Table, target: str, intercept: bool, name: str, ignore: Sequence[str] = ()) -> Dataset:
+def from_table(
+    table: Table,
+    target: str,
+    intercept: bool,
+    name: str,
+    ignore: Sequence[str] = (),
+    *,
+    numbers: Sequence[str] = (),
+    categories: Sequence[str] = (),
+    drop_rows: bool = False,
+) -> Dataset:
+    """`ignore`, `numbers` and `categories` name columns, and overrule any guess about them. Unless `drop_rows`, missing
+    cells may not cost most of the rows."""
     with blaming(name):
+        if ROW_NAMES in (target, *ignore, *numbers, *categories):
+            table = table.with_row_names()
         j, notes = find_column(table, target), list(table.notes)
-        y, columns = numeric_column(table, j), []
-        unwanted = {j, *(find_column(table, other) for other in ignore)}
-        for column in (read_column(table, other) for other in range(len(table.names)) if other not in unwanted):
-            mostly_empty = 2 * np.isnan(column.values).sum() > len(y)
-            if reason := column.left_out or ("most of its cells are empty" if mostly_empty else ""):
-                notes.append(f"Left out {excerpt(column.name)}: {reason}.")
-            else:
-                columns.append(column)
-                if may_be_dates(column.values):
-                    notes.append(
-                        f"{excerpt(column.name)} is used as numbers, but may be a spreadsheet's dates. If so, leave it"
-                        " out (--ignore, or Leave out on the page)."
-                    )
+        if not table.has_header and table.lines:
+            notes.append(f"Found no header, so the columns are called 0 to {len(table.names) - 1}.")
+        kinds = _kinds(table, numbers, categories)
+        if kinds.get(j) == CATEGORY:
+            raise InputError(f"The target {excerpt(target)} must be numbers, and cannot be a category.")
+        y = numeric_column(table, j, kinds.get(j))
+        columns = _usable_columns(table, kinds, {j, *(find_column(table, other) for other in ignore)}, notes)
         if not columns:
             raise InputError(" ".join([f"No column is left to explain {excerpt(target)} with.", *notes]))
         check_shape((len(y), sum(len(column.levels) or 1 for column in columns)))
-        keep = _complete_rows(table, np.column_stack([column.values for column in columns]), y, notes)
+        values = np.column_stack([column.values for column in columns])
+        keep = _complete_rows(table, values, [column.name for column in columns], y, notes, drop_rows)
         predictors: dict[str, Floats] = {}
         for column in columns:
             for label, values in _predictors(column, keep, intercept, notes):
@@ -69,6 +89,32 @@ def from_table(table: Table, target: str, intercept: bool, name: str, ignore: Se
         return Dataset(
             np.column_stack(list(predictors.values())), y[keep], tuple(predictors), table.names[j], tuple(notes)
         )
+
+
+def _kinds(table: Table, numbers: Sequence[str], categories: Sequence[str]) -> dict[int, str]:
+    kinds = {find_column(table, name): NUMBER for name in numbers}
+    for name in categories:
+        if kinds.setdefault(find_column(table, name), CATEGORY) == NUMBER:
+            raise InputError(f"The column {excerpt(name)} is called both a number and a category. Choose one.")
+    return kinds
+
+
+def _usable_columns(table: Table, kinds: dict[int, str], unwanted: set[int], notes: list[str]) -> list[Column]:
+    columns = []
+    for j in sorted(set(range(len(table.names))) - unwanted):
+        column, guessed = read_column(table, j, kinds.get(j)), j not in kinds
+        mostly_empty = guessed and 2 * np.isnan(column.values).sum() > len(column.values)
+        if reason := column.left_out or ("most of its cells are empty" if mostly_empty else ""):
+            notes.append(f"Left out {excerpt(column.name)}: {reason}.")
+            continue
+        columns.append(column)
+        if column.note:
+            notes.append(column.note)
+        if guessed and may_be_dates(column.values):
+            notes.append(
+                f"{excerpt(column.name)} is used as numbers, but may be a spreadsheet's dates. If so, leave it out."
+            )
+    return columns
 
 
 def _predictors(column: Column, keep: np.ndarray, intercept: bool, notes: list[str]) -> list[tuple[str, Floats]]:
@@ -85,30 +131,51 @@ def _predictors(column: Column, keep: np.ndarray, intercept: bool, notes: list[s
     return [(label, (values == code).astype(float)) for label, code in zip(labels, codes, strict=True)]
 
 
-def _complete_rows(table: Table, A: Floats, y: Floats, notes: list[str]) -> np.ndarray:
+def _complete_rows(
+    table: Table, A: Floats, names: Sequence[str], y: Floats, notes: list[str], drop_rows: bool
+) -> np.ndarray:
     if (endless := np.flatnonzero(np.isinf(A).any(axis=1) | np.isinf(y))).size:
         raise InputError(
             f"There is an infinite value in {place(table, int(endless[0]))}. Correct it, or empty that cell."
         )
     keep = ~(np.isnan(A).any(axis=1) | np.isnan(y))
-    if not keep.any():
-        raise InputError("Every row has an empty cell. Fill them in, or remove the columns that have most of them.")
+    if not keep.any() or (2 * keep.sum() < len(keep) and not drop_rows):
+        gaps = Counter(dict(zip(map(excerpt, names), np.isnan(A).sum(axis=0).tolist(), strict=True)))
+        gaps["the target"] = int(np.isnan(y).sum())
+        worst = some(f"{count:,} in {name}" for name, count in gaps.most_common() if count)
+        accept = (
+            " To go on with the rest, use --drop-rows, or the switch of that name on the page." if keep.any() else ""
+        )
+        raise InputError(
+            f"Only {keep.sum():,} of its {counted(len(keep), 'row')} would be left, because cells seem to be missing:"
+            f" {worst}. Leave those columns out, or call them categories if their marks are levels ({SAY_KIND})."
+            + accept
+        )
     if not keep.all():
         where = some(place(table, row) for row in np.flatnonzero(~keep).tolist())
         notes.append(f"Dropped {counted(int((~keep).sum()), 'row')} with missing cells: {where}.")
     return keep
 
 
-def _numbers(table: Table, notes: list[str]) -> tuple[Floats, list[str]]:
-    """All of a table as one array, less a column of labels for its rows."""
+def _numbers(
+    table: Table, notes: list[str], ignore: Sequence[str] = (), numbers: Sequence[str] = ()
+) -> tuple[Floats, list[str]]:
+    """All of a table as one array, less any columns that label its rows or are to be ignored."""
+    if ROW_NAMES in numbers:
+        table = table.with_row_names()
     notes += table.notes
+    kinds, ignored = _kinds(table, numbers, ()), {find_column(table, name) for name in ignore if name != ROW_NAMES}
     suspects = sorted({*table.texts, *([0] if table.has_header and len(table.names) > 1 else [])})
-    labels = [j for j in suspects if len(table.names) > 1 and read_column(table, j).left_out not in ("", "it is empty")]
+    suspects = [j for j in suspects if j not in ignored]
+    labels = [
+        j for j in suspects if len(table.names) > 1 and read_column(table, j, kinds.get(j)).left_out not in ("", EMPTY)
+    ]
     for j in suspects:
         if j in labels:
             notes.append(f"Left out {excerpt(table.names[j])}, which labels the rows.")
         else:
-            table.numbers[:, j] = numeric_column(table, j)
+            table.numbers[:, j] = numeric_column(table, j, kinds.get(j))
+    labels += ignored
     if not labels:
         return table.numbers, table.names
     return np.delete(table.numbers, labels, axis=1), [name for j, name in enumerate(table.names) if j not in labels]
@@ -131,6 +198,7 @@ def read_vector(
     source: Source, role: str, notes: list[str], *, named_only: bool = False, timed: bool = False
 ) -> Floats:
     """A column or a row, or, if it may be `timed`, the second of two columns whose first only rises."""
+    source = source.unpacked()
     with blaming(source.name):
         one_column = source.kind == "text" and _splits_at_decimal_commas(source)
     table = read_table(source, role, named_only=named_only, one_column=one_column)
@@ -147,20 +215,29 @@ def read_vector(
     return values.ravel()
 
 
-def from_arrays(matrix: Source, measurements: Source | None = None, truth: Source | None = None) -> Dataset:
-    """y, and the true x if it is known, may be in the same .npz or .mat file as A."""
+def from_arrays(
+    matrix: Source,
+    measurements: Source | None = None,
+    truth: Source | None = None,
+    *,
+    ignore: Sequence[str] = (),
+    numbers: Sequence[str] = (),
+    drop_rows: bool = False,
+) -> Dataset:
+    """y, and the true x if it is known, may be in the same .npz or .mat file as A. The options are `from_table`'s."""
+    matrix, measurements = matrix.unpacked(), measurements and measurements.unpacked()
     table = read_table(matrix)
     notes: list[str] = []
     with blaming(matrix.name):
-        A, names = _numbers(table, notes)
-        bundled = matrix.kind in ("npz", "mat")
+        A, names = _numbers(table, notes, ignore, numbers)
+        bundled = matrix.kind in SEVERAL_ARRAYS
     if measurements is None and not bundled:
         raise InputError("y is missing. Give a file of measurements too, or one .npz or .mat file that holds A and y.")
     y = read_vector(measurements or matrix, "y", notes, named_only=measurements is None)
     # Over a few columns of whole numbers, the headings that pandas writes look like data until A and y are compared.
     y_may_be_headed = measurements is not None and measurements.kind == "text" and y[0] == 0
     counts = len(names) > 2 and np.array_equal(A[0], np.arange(len(names)))
-    A_may_be_headed = matrix.kind == "text" and not table.has_header and counts
+    A_may_be_headed = matrix.kind == "text" and matrix.header is None and not table.has_header and counts
     if A_may_be_headed and (len(A) == len(y) + 1 or (len(A) == len(y) > 1 and y_may_be_headed)):
         A, table.lines = A[1:], table.lines[1:]
         notes.append("A begins with the row 0, 1, 2, …, which was taken for the headings that pandas writes.")
@@ -173,14 +250,14 @@ def from_arrays(matrix: Source, measurements: Source | None = None, truth: Sourc
     if len(y) != len(A):
         raise InputError(f"A is {len(A)} × {A.shape[1]}, but y has {len(y)} entries. It needs one for each row of A.")
     with blaming(matrix.name if measurements is None else f"{matrix.name} and {measurements.name}"):
-        keep = _complete_rows(table, A, y, notes)
+        keep = _complete_rows(table, A, names, y, notes, drop_rows)
 
     x = None
     try:
         if truth or bundled:
             x = read_vector(truth or matrix, "x", notes, named_only=truth is None)
     except NoSuchArray:
-        if truth:
+        if truth and dict(truth.array_names).get("x") != NO_ARRAY:
             raise
     if x is not None and (len(x) != len(names) or not np.isfinite(x).all()):
         problem = (

@@ -29,7 +29,10 @@ def read_delimited(text: str, decimal: str | None = None, separator: str | None 
         if widths := Counter(map(len, sample)).most_common(1):
             check_shape((text.count("\n") - text.count("\n\n"), widths[0][0]))
         decimal = decimal or _decimal(sample, separator)
-        return gather(((line + bool(start), row) for line, row in _split(_lines(text, start), separator)), decimal)
+        hint_lines = 1 if start else 0
+        grid = gather(((line + hint_lines, row) for line, row in _split(_lines(text, start), separator)), decimal)
+        grid.split_at_spaces = separator == " "
+        return grid
     except csv.Error as error:
         raise InputError(
             f"It cannot be split into cells ({error}). Look for a quotation mark with no partner."

@@ -30,6 +30,7 @@ class Row:
 class Grid:
     rows: list[Row]  # none of them blank
     notes: list[str] = field(default_factory=list)
+    split_at_spaces: bool = False  # then no cell can be blank
 
 
 def gather(lines: Iterable[tuple[int, Sequence[str]]], point: str) -> Grid:

@@ -16,7 +16,7 @@ MOST_PIXELS = 64_000_000
 def check_bytes(size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(
-            f"It has {size / 2**20:,.0f} MB, and the limit is {MOST_BYTES // 2**20:,} MB. Save it as .npy."
+            f"It holds at least {size / 2**20:,.0f} MB, and the limit is {MOST_BYTES // 2**20:,} MB. Take a part."
         )
 
 

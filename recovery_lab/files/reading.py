@@ -1,38 +1,35 @@
 """A user's file, whatever its kind, as a table or an array. Its first bytes tell the kind; its name may not."""
 
+import gzip
 import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from recovery_lab.errors import InputError
-from recovery_lab.files import arrays
+from recovery_lab.files import arrays, formats, matlab
 from recovery_lab.files.delimited import NO_SEPARATOR, read_delimited
-from recovery_lab.files.limits import check_bytes
+from recovery_lab.files.limits import MOST_BYTES, check_bytes
+from recovery_lab.files.parquet import read_parquet
 from recovery_lab.files.table import Table, find_table
 from recovery_lab.files.text import decode
 from recovery_lab.files.workbook import read_workbook
+from recovery_lab.wording import excerpt, some
 
-_HDF5 = "It is a MATLAB v7.3 (HDF5) file, which is not read. In MATLAB, save it again with save(name, '-v7')."
-_PACKED = "It is compressed. Unpack it first."
-REFUSED = {
-    b"MATLAB 7.3": _HDF5,
-    b"\x89HDF": _HDF5,
-    b"\xd0\xcf\x11\xe0": "It is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.",
-    b"\x1f\x8b": _PACKED,
-    b"\xfd7zXZ": _PACKED,
-    b"7z\xbc\xaf": _PACKED,
-    b"%PDF": "It is a PDF. Save the table as CSV.",
-    b"PAR1": "It is a Parquet file. Save the table as CSV.",
-    **{
-        bytes([0x80, protocol]): "It is a Python pickle, and those are never loaded. Use np.save."
-        for protocol in range(2, 6)
-    },
+ARRAY_READERS = {
+    "npy": arrays.in_npy,
+    "npz": arrays.in_npz,
+    "mtx": arrays.in_matrix_market,
+    "mat": matlab.in_mat,
+    "hdf5": matlab.in_hdf5,
 }
+SEVERAL_ARRAYS = ("npz", "mat", "hdf5")  # the kinds of file that can hold A, y and x together
+MARKS = {b"\x93NUMPY": "npy", b"%%MatrixMarket": "mtx", b"MATLAB 7.3": "hdf5", b"\x89HDF": "hdf5", b"PAR1": "parquet"}
 
 
 @dataclass(frozen=True)
@@ -44,21 +41,35 @@ class Source:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    header: int | None = None  # the header's line, or 0 for none
+    array_names: tuple[tuple[str, str], ...] = ()  # pairs of a role (A, y or x) and the name of its array
 
     @classmethod
-    def at(cls, path: Path, **given: str | None) -> "Source":
+    def at(cls, path: Path, **given: Any) -> "Source":
         with blaming(path.name):
             check_bytes(path.stat().st_size)
         return cls(path.name, path.read_bytes(), **given)
 
+    def unpacked(self) -> "Source":
+        """The file within, if this one is gzipped."""
+        if not self.data.startswith(b"\x1f\x8b"):
+            return self
+        with blaming(self.name), gzip.open(io.BytesIO(self.data)) as file:
+            size = 0
+            while piece := file.read(2**24):  # counted first, so that a file which is too large takes no memory
+                size += len(piece)
+                if size > MOST_BYTES:
+                    raise InputError(f"It unpacks to more than the limit of {MOST_BYTES // 2**20:,} MB. Take a part.")
+            return replace(self, data=gzip.decompress(self.data))
+
     @property
     def kind(self) -> str:
         data = self.data
-        for mark, message in REFUSED.items():
+        for mark, kind in MARKS.items():
             if data.startswith(mark):
-                raise InputError(message)
-        if data.startswith(b"\x93NUMPY"):
-            return "npy"
+                return kind
+        if message := formats.why_not_read(data):
+            raise InputError(message)
         if data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI"):
             return "mat"
         if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -67,7 +78,7 @@ class Source:
         if "xl/workbook.xml" in members:
             return "xlsx"
         if not any(member.endswith(".npy") for member in members):
-            raise InputError("It is a zip archive, but neither .xlsx nor .npz. Unpack it, or save the table as CSV.")
+            raise InputError(formats.why_archive_not_read(members))
         return "npz"
 
 
@@ -86,24 +97,43 @@ def blaming(name: str) -> Iterator[None]:
         ) from error
 
 
+def array_names(source: Source) -> list[str]:
+    """The arrays of numbers in a file that can hold several."""
+    source = source.unpacked()
+    with blaming(source.name):
+        held = ARRAY_READERS[source.kind](source.data) if source.kind in SEVERAL_ARRAYS else {}
+    return [name for name, stored in held.items() if stored.shape]
+
+
 def read_table(source: Source, role: str = "A", *, named_only: bool = False, one_column: bool = False) -> Table:
-    """`role` (A, y or x) picks the array from a file that holds several."""
+    """`role` (A, y or x) picks the array from a file that holds several. `named_only` says that it is the file of A."""
+    source = source.unpacked()
     with blaming(source.name):
         kind = source.kind
+        if kind == "parquet":
+            return read_parquet(source.data)
         if kind == "xlsx":
-            return find_table(read_workbook(source.data, source.sheet, source.decimal))
+            return find_table(read_workbook(source.data, source.sheet, source.decimal), source.header)
         if kind == "text":
             text, note = decode(source.data, source.encoding)
             grid = read_delimited(text, source.decimal, NO_SEPARATOR if one_column else None)
             grid.notes += filter(None, [note])
-            return find_table(grid)
-        if kind == "npy":
-            array = arrays.read_npy(source.data)
-        else:
-            array = (arrays.read_npz if kind == "npz" else arrays.read_mat)(source.data, role, named_only)
-        if array.size == 0 or sum(side > 1 for side in array.shape) > 2:
-            raise InputError(f"Its array has shape {array.shape}, and must be a matrix or a vector with some entries.")
-        if array.ndim != 2:
-            array = np.atleast_1d(array.squeeze())
-            array = array.reshape(len(array), -1)
-        return Table([str(j) for j in range(array.shape[1])], array, {}, [], False, [])
+            return find_table(grid, source.header)
+        return _read_array(source, role, named_only)
+
+
+def _read_array(source: Source, role: str, named_only: bool) -> Table:
+    held, notes = ARRAY_READERS[source.kind](source.data), []
+    if not held:
+        raise arrays.NoSuchArray("It holds no arrays.")
+    given = dict(source.array_names).get(role) if source.kind in SEVERAL_ARRAYS else None
+    name = arrays.choose(held, role, given, alone=not named_only)
+    if given is None and len(held) > 1 and name != role:
+        notes.append(f"Took the array {excerpt(name)} for {role}, of {some(map(excerpt, held))}.")
+    array = arrays.load(held[name])
+    if array.size == 0 or sum(side > 1 for side in array.shape) > 2:
+        raise InputError(f"Its array has shape {array.shape}, and must be a matrix or a vector with some entries.")
+    if array.ndim != 2:
+        array = np.atleast_1d(array.squeeze())
+        array = array.reshape(len(array), -1)
+    return Table([str(j) for j in range(array.shape[1])], array, {}, [], False, notes)

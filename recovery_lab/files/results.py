@@ -33,8 +33,8 @@ def write_results(path: Path, spec: Spec, table: pd.DataFrame) -> None:
         except metadata.PackageNotFoundError:
             versions[package] = "not installed"
     about = {"version": VERSION, "spec": spec.to_mapping(), "versions": versions}
+    write_text(path, table.to_csv(index=False, lineterminator="\n"))  # first, since it is the one that may be locked
     write_text(path.with_name(path.name + ".meta.json"), json.dumps(about, indent=2) + "\n")
-    write_text(path, table.to_csv(index=False, lineterminator="\n"))
 
 
 def read_spec(data: bytes) -> Spec:

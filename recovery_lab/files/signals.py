@@ -49,9 +49,13 @@ def _read_picture(data: bytes, notes: list[str]) -> Floats:
     if picture.width * picture.height > MOST_PIXELS:
         raise too_large
     picture = ImageOps.exif_transpose(picture)
-    if picture.has_transparency_data:
-        picture = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture.convert("RGBA"))
     deep = picture.mode.startswith(("I", "F"))  # more than 8 bits, of which any number may be in use
+    if picture.has_transparency_data and deep:  # Pillow would clip it to 8 bits in order to blend it
+        levels = np.asarray(picture, np.float32)
+        clear = levels == picture.info["transparency"]
+        picture = Image.fromarray(np.where(clear, levels.max(where=~clear, initial=0), levels))
+    elif picture.has_transparency_data:
+        picture = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture.convert("RGBA"))
     if not deep and picture.mode not in ("L", "1"):
         notes.append("It is shown in grey.")
     picture = (picture if deep else picture.convert("L")).convert("F")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,9 @@ SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|合計)( .{0,12})?:?", re.IGNORECASE
 )
 UNNAMED = re.compile(r"(Unnamed: \d+(\.\d+)?|\.\.\.\d+)?")  # as pandas and R rename a blank
+ROW_NAMES = "(row names)"
+_ROW_NAMES_NOTE = f"Left out the first column, {ROW_NAMES}, which has no heading and seems to label the rows."
+SAY_HEADER = "--header, or Header line on the page"
 
 
 @dataclass
@@ -27,9 +30,25 @@ class Table:
     lines: list[int]  # each row's line in the file
     has_header: bool
     notes: list[str]
+    row_names: tuple[Floats, dict[int, str]] | None = None  # the numbers and texts of a first column that was left out
+
+    def with_row_names(self) -> "Table":
+        """With that column back, at the end, under the name ROW_NAMES."""
+        if self.row_names is None:
+            return self
+        numbers, texts = self.row_names
+        return replace(
+            self,
+            names=[*self.names, ROW_NAMES],
+            numbers=np.column_stack([self.numbers, numbers]),
+            texts=self.texts | {len(self.names): texts},
+            notes=[note for note in self.notes if note != _ROW_NAMES_NOTE],
+            row_names=None,
+        )
 
 
-def find_table(grid: Grid) -> Table:
+def find_table(grid: Grid, header_line: int | None = None) -> Table:
+    """`header_line` is the header's line in the file, or 0 for none. Without it, the header is guessed."""
     rows, notes = grid.rows, list(grid.notes)
     if not rows:
         raise InputError("It is empty.")
@@ -40,7 +59,7 @@ def find_table(grid: Grid) -> Table:
     width = max(Counter(len(row.numbers) for row in body).most_common(), key=lambda pair: pair[::-1])[0]
     usual = max(row.filled for row in body)
     numeric = _numeric_columns(body, width)
-    if not numeric.any():
+    if not numeric.any() and header_line is None:
         _explain_no_numbers(body)
 
     def is_data(row: Row) -> bool:
@@ -50,16 +69,22 @@ def find_table(grid: Grid) -> Table:
     # A title such as "Survey, 2024" can split into cells that pass for data, but data have no header below them.
     titled = len(rows) > 2 and bool(rows[0].texts) and len(rows[1].texts) == usual > 1 and not is_data(rows[1])
     first = next((i for i, row in enumerate(rows[:HEAD]) if i >= titled and is_data(row)), 0)
-    header = _header(rows, first, usual)
+    header = _header(rows, first, usual) if header_line is None else _given_header(rows, header_line)
     names = [] if header is None else [cells.tidy(cell) for cell in rows[header].written]
-    if header == first:
-        notes.append(f"Took line {rows[first].line} for the header, since its numbers rise or fall evenly.")
+    if header_line is None and header is not None:
+        why = ", since its numbers rise or fall evenly" if header == first else ""
+        notes.append(f"Took line {rows[header].line} for the header{why}.")
     if names and names[0].startswith("#") and names[0] != "#":
         names[0] = names[0].lstrip("# ")  # NumPy writes its header as a comment
     elif names[:1] in (["#"], ["%"]) and len(names) == width + 1:
         names = names[1:]
     if names and len(names) == width - 1 and usual == width:
         names.insert(0, "")  # R gives its row names no heading
+    if grid.split_at_spaces and len(names) > max(len(row.numbers) for row in body) and header_line is None:
+        raise InputError(
+            f"Its header has {len(names)} headings over {counted(width, 'column')}, so it is not clear which is which."
+            f" Remove the extra ones, or say that it has no header ({SAY_HEADER})."
+        )
     width = max(width, len(names))
 
     start = first if header is None else header + 1
@@ -79,6 +104,17 @@ def find_table(grid: Grid) -> Table:
         lines = some(str(row.line) for row in sorted(aside, key=lambda row: row.line))
         notes.append(f"Skipped {counted(len(aside), 'line')} of titles, units, comments or totals: {lines}.")
     return _assemble(kept, names, width, notes)
+
+
+def _given_header(rows: list[Row], line: int) -> int | None:
+    if line == 0:
+        return None
+    places = [i for i, row in enumerate(rows[:HEAD]) if row.line == line]
+    if not places:
+        raise InputError(
+            f"Line {line} cannot be the header: it must be one of the first {HEAD} lines that hold anything."
+        )
+    return places[0]
 
 
 def _is_comment(row: Row) -> bool:
@@ -191,7 +227,9 @@ def _assemble(rows: list[Row], names: list[str], width: int, notes: list[str]) -
         texts = {place: texts[j] for place, j in enumerate(used) if j in texts}
     table = Table(names, numbers, texts, [row.line for row in rows], has_header, notes)
     _drop_index(table)
-    table.names = _distinct([str(j) if UNNAMED.fullmatch(name) else name for j, name in enumerate(table.names)], notes)
+    table.names = distinct_names(
+        [str(j) if UNNAMED.fullmatch(name) else name for j, name in enumerate(table.names)], notes
+    )
     return table
 
 
@@ -199,19 +237,17 @@ def _drop_index(table: Table) -> None:
     """The row numbers or row names that pandas and R write first, under no heading."""
     while len(table.names) > 1 and UNNAMED.fullmatch(table.names[0]):
         values, rows = table.numbers[:, 0], len(table.numbers)
-        if table.has_header:
-            labels = set(table.texts.get(0, {}).values())
-            is_index = len(labels) == rows or bool((values == np.floor(values)).all())
-        else:
-            is_index = rows > 4 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(rows))
-        if not is_index:
+        counts = rows > 4 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(rows))
+        if not (table.has_header or counts):
             return
+        if table.row_names is None:
+            table.notes.append(_ROW_NAMES_NOTE)
+        table.row_names = values, table.texts.get(0, {})
         table.names, table.numbers = table.names[1:], table.numbers[:, 1:]
         table.texts = {j - 1: column for j, column in table.texts.items() if j}
-        table.notes.append("Left out the first column, which only numbers or names the rows.")
 
 
-def _distinct(names: list[str], notes: list[str]) -> list[str]:
+def distinct_names(names: list[str], notes: list[str]) -> list[str]:
     taken = set(names)
     result: dict[str, None] = {}
     for name in names:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from itertools import islice
@@ -49,10 +50,38 @@ def read_workbook(data: bytes, sheet: str | None, decimal: str | None) -> Grid:
                 check_shape((line, math.ceil(entries / line)))
             yield line, [_text(value, point) for value in row]
 
+    if cell := _uncalculated_formula(data, sheets[name]):
+        raise InputError(
+            f"Its formulas, such as the one in {cell}, were never calculated, as happens when a program writes a"
+            " workbook. Open it in a spreadsheet program and save it again."
+        )
     grid = gather(lines(), point)
     if len(sheets) > 1 and sheet is None:
         grid.notes.append(f"Read the sheet {excerpt(name)}, of {listing(map(excerpt, sheets))}.")
     return grid
+
+
+def _uncalculated_formula(data: bytes, values: Any) -> str | None:
+    """The cell of a formula that has no stored result in this sheet of values. Some programs store 0 for each."""
+    import openpyxl
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+    if not any(re.search(rb"<(\w+:)?f[ >]", sheet) for sheet in sheets):
+        return None
+    with warnings.catch_warnings(action="ignore"):
+        formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[values.title]
+    formulas.reset_dimensions()
+    first, all_zero, entries = None, True, 0
+    for line, (written, stored) in enumerate(zip(formulas.iter_rows(), values.iter_rows(), strict=False), 1):
+        entries += len(written) + 1
+        check_shape((line, math.ceil(entries / line)))
+        for formula, result in zip(written, stored, strict=False):
+            if formula.data_type == "f":
+                if result.value is None and result.data_type == "n":  # an empty text has another type
+                    return str(formula.coordinate)
+                first, all_zero = first or formula.coordinate, all_zero and result.value == 0
+    return first if all_zero and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml") else None
 
 
 def _text(value: Any, point: str = ".") -> str:
