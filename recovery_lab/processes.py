@@ -15,9 +15,12 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
+import joblib
+
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, which under a container's CPU quota are fewer than the host's."""
+    return int(joblib.cpu_count())
 
 
 class WorkerLost(RuntimeError):
@@ -39,7 +42,7 @@ class Worker:
             stdout=subprocess.PIPE,
             env=os.environ | one_thread | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         )
-        self._replies: queue.SimpleQueue[tuple[Any, BaseException | None]] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
         atexit.register(self.close)
 
@@ -49,18 +52,20 @@ class Worker:
         """The result, or the call's own exception. `wanted` is asked `every` so many seconds."""
         assert self._process.stdin
         try:
-            pickle.dump((function, arguments), self._process.stdin)
-            self._process.stdin.flush()
+            _send(self._process.stdin, pickle.dumps((function, arguments)))
         except OSError:
             raise WorkerLost("The worker process has ended.") from None
         while True:
             try:
-                result, error = self._replies.get(timeout=every)
+                reply = self._replies.get(timeout=every)
             except queue.Empty:
                 if not wanted():
                     self.close()
                     raise Abandoned from None
                 continue
+            if reply is None:
+                raise WorkerLost("The worker process ended early, perhaps for want of memory.")
+            result, error = pickle.loads(reply)
             if error:
                 raise error
             return result
@@ -78,7 +83,27 @@ class Worker:
         assert self._process.stdout
         _forward(self._process.stdout, self._replies)
         self.close()
-        self._replies.put((None, WorkerLost("The worker process ended early, perhaps for want of memory.")))
+        self._replies.put(None)
+
+
+def _send(pipe: IO[bytes], message: bytes) -> None:
+    """A message is pickled twice. The outer layer always unpickles, so the inner one cannot break the pipe."""
+    pickle.dump(message, pipe)
+    pipe.flush()
+
+
+def _answer(request: bytes) -> bytes:
+    """The pickled result or exception of a call. An exception that would not survive the trip is sent as its text."""
+    try:
+        function, arguments = pickle.loads(request)
+        return pickle.dumps((function(*arguments), None))
+    except Exception as error:
+        try:
+            reply = pickle.dumps((None, error))
+            pickle.loads(reply)
+        except Exception:
+            reply = pickle.dumps((None, RuntimeError(f"{type(error).__name__}: {error}")))
+        return reply
 
 
 def _forward(pipe: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
@@ -97,7 +122,7 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    calls: queue.SimpleQueue[tuple[Callable[..., Any], tuple[Any, ...]]] = queue.SimpleQueue()
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
@@ -107,11 +132,4 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        function, arguments = calls.get()
-        try:
-            reply: tuple[Any, Exception | None] = function(*arguments), None
-        except Exception as error:
-            reply = None, error
-        pickle.dump(reply, replies)
-        replies.flush()
-        del arguments, reply
+        _send(replies, _answer(calls.get()))

@@ -86,15 +86,22 @@ class Pool:
                     size -= self._jobs.pop(work).size()
 
     def _take(self, isolated: bool, longest: float) -> tuple[Job, Piece] | None:
-        turns = self._turns[isolated]
+        """Wait for work. Nothing here names a job while it waits, or an idle lane would keep that job's upload."""
         with self._changed:
             while not self._closed:
-                for job in [job for job in turns if job.longest <= longest]:
-                    turns.remove(job)
-                    if piece := job.take():
-                        turns.append(job)
-                        return job, piece
+                if taken := self._next_in_turn(self._turns[isolated], longest):
+                    return taken
                 self._changed.wait()
+        return None
+
+    @staticmethod
+    def _next_in_turn(turns: deque[Job], longest: float) -> tuple[Job, Piece] | None:
+        """A task of the first job that has one. That job goes to the back, and those with none leave the queue."""
+        for job in [job for job in turns if job.longest <= longest]:
+            turns.remove(job)
+            if piece := job.take():
+                turns.append(job)
+                return job, piece
         return None
 
     def _serve(self, isolated: bool, longest: float) -> None:

@@ -3,6 +3,7 @@
 Reloading, the Back button, links between pages and shared links all work because there is nothing else to restore.
 """
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -10,6 +11,8 @@ from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+RECENT = 1.0  # seconds
 
 # Where the user's hand is: dragging a slider, holding one still, or off the sliders.
 Hand = Literal["moving", "resting", "off"]
@@ -27,6 +30,7 @@ class Address:
     _widgets: dict[str, tuple[Any, Callable[[Any], None]]] = field(default_factory=dict)
     _outdated: list[dict[str, str]] = field(default_factory=list)  # addresses that the browser may still hold
     _unpublished: bool = False
+    _written_at: float = 0.0
     _page: str = ""
 
     def load(self, page: str) -> None:
@@ -37,7 +41,10 @@ class Address:
         elif self.hand == "moving":  # each run of a drag brings a report of its own
             self.hand = "resting"
         sent, context = st.query_params.to_dict(), get_script_run_ctx()
-        going_back = context is not None and context.is_history_navigation
+        # That attribute is private to Streamlit. Without it, an old address is believed once the edit is not recent.
+        going_back = getattr(context, "is_history_navigation", None)
+        if going_back is None:
+            going_back = not self._unpublished and time.monotonic() - self._written_at > RECENT
         if going_back or not (self._unpublished or sent in self._outdated):
             self.written, self._outdated, self.hand = sent, [], "off"
         self.take_changes()
@@ -58,7 +65,7 @@ class Address:
             self._outdated = [*self._outdated[-20:], self.written]
         self.hand = "off"
         self.written = {name: text for name, text in (self.written | dict(changes)).items() if text is not None}
-        self._unpublished = True
+        self._unpublished, self._written_at = True, time.monotonic()
 
     @property
     def before_drag(self) -> dict[str, str]:

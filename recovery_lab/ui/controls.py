@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from recovery_lab.ui import components, slides
+from recovery_lab.ui import components, slides, tabs
 from recovery_lab.ui.address import address
 from recovery_lab.wording import excerpt
 
@@ -156,7 +156,8 @@ def _run_follower_alone() -> None:
     """A slider's callback. If it does nothing, the whole page runs, and takes the slider's value when it starts."""
     here = address()
     if here.follower:
-        here.take_changes()
+        with tabs.this_tab().running:
+            here.take_changes()
         if here.hand == "moving":
             st.rerun(here.follower)
 

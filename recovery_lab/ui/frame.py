@@ -11,7 +11,7 @@ from streamlit.errors import StreamlitPageNotFoundError
 
 from recovery_lab.errors import InputError
 from recovery_lab.scheduling import precedence
-from recovery_lab.ui import components, exhibits, receipt, settings, slides, startup
+from recovery_lab.ui import components, exhibits, receipt, settings, slides, startup, tabs
 from recovery_lab.ui.address import address
 from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.text import literal
@@ -81,11 +81,12 @@ def follow_drags(draw: Callable[[], None]) -> None:
 
     @st.fragment(key="follower")
     def follower() -> None:
-        place = st.container()
-        receipt.reserve()
-        with precedence.turn(dragging=address().hand == "moving"), place, guarded():
-            draw()
-        receipt.send()
+        with tabs.this_tab().running:
+            place = st.container()
+            receipt.reserve()
+            with precedence.turn(dragging=address().hand == "moving"), place, guarded():
+                draw()
+            receipt.send()
 
     address().follower = "follower"
     follower()
@@ -100,6 +101,13 @@ def _navigation() -> None:
 
 @contextlib.contextmanager
 def page(this: Page, heading: str | Callable[[], str] = "") -> Iterator[None]:
+    """The frame around a page's own script, which runs inside this block."""
+    with tabs.this_tab().running, _frame(this, heading):
+        yield
+
+
+@contextlib.contextmanager
+def _frame(this: Page, heading: str | Callable[[], str]) -> Iterator[None]:
     st.set_page_config(f"{this.title} · Recovery Lab", "📈", layout="wide")
     components.prepare_page()
     here = address()

@@ -2,18 +2,18 @@
 
 import time
 import uuid
+import weakref
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import streamlit as st
-from streamlit import runtime
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from recovery_lab.errors import InputError
 from recovery_lab.scheduling.jobs import Bundle, Need, SweepJob, Tasks, job_for
 from recovery_lab.scheduling.pool import server_pool
-from recovery_lab.ui import components, frame, receipt
+from recovery_lab.ui import components, frame, receipt, tabs
 from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
@@ -102,8 +102,10 @@ def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float
         elif run.mode == "automatic" and job.seconds(amount) > automatic:
             amount = job.affordable(preview, amount)
         asked.append(amount)
-        pool.request(job, run.owner, amount, _while_tab_is_open())
     run.needs, run.jobs, run.asked = needs, jobs, asked
+    tab = tabs.this_tab()
+    tab.on_return[slot] = partial(_request, run, tab)
+    _request(run, tab)
     return run
 
 
@@ -114,12 +116,11 @@ def _follows_drag(needs: Sequence[Need]) -> bool:
     return sum(job_for(work).seconds(amount) for work, amount in needs) <= FOLLOWS_DRAG
 
 
-def _while_tab_is_open() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return lambda: True
-    server, session = runtime.get_instance(), context.session_id
-    return lambda: bool(server.is_active_session(session))
+def _request(run: Run, tab: tabs.Tab) -> None:
+    weak = weakref.ref(tab)  # the pool keeps finished jobs, which must not keep a closed tab's uploads
+    if not run.postponed:
+        for job, amount in zip(run.jobs, run.asked, strict=True):
+            server_pool().request(job, run.owner, amount, lambda: (kept := weak()) is not None and not kept.away)
 
 
 def buttons(run: Run, label: str = "Run") -> None:
@@ -179,7 +180,7 @@ def show(
     def refresh() -> None:
         if polling and not run.active:
             st.rerun()  # the whole page, to end the timer and change the buttons
-        with frame.guarded():
+        with tabs.this_tab().running, frame.guarded():
             errors = st.container()  # always there, so that an error does not move the charts to another place
             if run.last_drawing:
                 run.last_drawing()

@@ -5,6 +5,7 @@ import threading
 
 from recovery_lab.scheduling.pool import server_pool
 from recovery_lab.scheduling.warm import warm_everything, warm_greedy
+from recovery_lab.ui import tabs
 
 ready = threading.Event()
 _lock = threading.Lock()
@@ -17,6 +18,7 @@ def start_once() -> None:
             warm_greedy()
             server_pool()
             threading.Thread(target=_finish, daemon=True).start()
+            threading.Thread(target=tabs.watch, daemon=True).start()
             ready.set()
 
 

@@ -1,37 +1,89 @@
 """Uploads. What is read from one lives in its own session, and never in a cache that users share."""
 
+import os
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
+import numpy as np
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from recovery_lab.errors import InputError
 from recovery_lab.files.limits import MOST_BYTES
 from recovery_lab.files.reading import Source
+from recovery_lab.ui import tabs
 from recovery_lab.ui.text import literal
 
 Result = TypeVar("Result")
 
+MOST_TOGETHER = int(os.environ.get("RECOVERY_LAB_UPLOAD_MB", "2000")) * 2**20  # all tabs' files, and their arrays
+
+
+def megabytes_allowed(most_bytes: int) -> int:
+    """For an uploader's label. The server refuses whatever is above its own setting, so that is the most."""
+    return min(most_bytes // 2**20, MOST_TOGETHER // 2**20, st.get_option("server.maxUploadSize"))
+
+
+def _make_room(slot: str, size: int) -> None:
+    """Count these bytes as this tab's, in place of what the slot held, if all tabs together can afford them."""
+    held = tabs.this_tab().upload_bytes
+    held[slot] = 0
+    if size and tabs.upload_bytes() + size > MOST_TOGETHER:
+        raise InputError(
+            f"The server keeps {MOST_TOGETHER // 2**20:,} MB of uploads for all of its users together, and has no room"
+            f" for another {size / 2**20:,.0f} MB. Try again when others have closed their tabs, or use a smaller file."
+        )
+    held[slot] = size
+
+
+def take(key: str) -> Source | None:
+    """From an uploader's callback: its file, if there is room for it. If not, the server lets go of it."""
+    file: UploadedFile | None = st.session_state[key]
+    context = get_script_run_ctx()
+    try:
+        _make_room(key, file.size if file else 0)
+    except InputError:
+        if file and context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+            remove(context.session_id, file.file_id)
+            file.truncate(0)
+        raise
+    return Source(file.name, file.getvalue()) if file else None
+
 
 def upload(label: str, key: str, help: str, most_bytes: int = MOST_BYTES) -> Source | None:
     """A file that stays while its user visits other pages, though Streamlit empties the widget."""
-    held = f"held_{key}"
+    held, refused = f"held_{key}", f"refused_{key}"
 
     def keep() -> None:
-        file = st.session_state[key]
-        st.session_state[held] = file and Source(file.name, file.getvalue())
+        st.session_state[held] = st.session_state[refused] = None
+        try:
+            st.session_state[held] = take(key)
+        except InputError as error:
+            st.session_state[refused] = str(error)
 
-    shown = st.file_uploader(label, key=key, help=help, on_change=keep, max_upload_size=most_bytes // 2**20)
+    def forget() -> None:
+        st.session_state[held] = None
+        _make_room(key, 0)
+
+    shown = st.file_uploader(label, key=key, help=help, on_change=keep, max_upload_size=megabytes_allowed(most_bytes))
+    if reason := st.session_state.get(refused):
+        st.error(literal(reason), icon=":material/block:")
     source: Source | None = st.session_state.get(held)
     if source and not shown:
-        st.button(f"Forget {literal(source.name)}", f"forget_{key}", on_click=st.session_state.pop, args=(held,))
+        st.button(f"Forget {literal(source.name)}", f"forget_{key}", on_click=forget)
     return source
 
 
-def private(slot: str, key: Hashable, make: Callable[[], Result]) -> Result:
-    """The session's latest result in this slot, made again when the key changes."""
+def private(slot: str, key: Hashable, make: Callable[[], Result], *, counts: bool = True) -> Result:
+    """The session's latest result in this slot, made again when the key changes. If it `counts`, its arrays take room
+    among the uploads, since a small file can unpack to a large array."""
     name = f"private_{slot}"
     if name not in st.session_state or st.session_state[name][0] != key:
         st.session_state.pop(name, None)
         with st.spinner("Reading…"):
-            st.session_state[name] = key, make()
+            result = make()
+        arrays = [value for value in vars(result).values() if isinstance(value, np.ndarray)] if counts else []
+        _make_room(name, sum(array.nbytes for array in arrays))
+        st.session_state[name] = key, result
     return st.session_state[name][1]

@@ -14,3 +14,10 @@ def test_the_paper_command_writes_pages_that_stand_alone(tmp_path):
     assert not re.search(r"<script[^>]* src=", page)
     assert len(pd.read_csv(tmp_path / "new" / "figure-7.csv")) == 7 * 32
     assert set(pd.read_csv(tmp_path / "new" / "claims.csv")["figure"]) == {"figure-1", "figure-2", "figure-7"}
+
+
+def test_two_trials_decide_nothing_about_rates(tmp_path):
+    assert main(["paper", "--out", str(tmp_path), "--trials", "2", "--figures", "2", "6", "7"]) == 0
+    claims = pd.read_csv(tmp_path / "claims.csv")
+    about_rates = claims[~claims["The paper's claim"].str.contains("quick|slow")]
+    assert (len(about_rates), set(about_rates["In this run"])) == (7, {"… undecided"})

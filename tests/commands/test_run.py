@@ -1,7 +1,9 @@
 import json
+import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import distributed
 import numpy as np
@@ -10,6 +12,7 @@ import psutil
 import pytest
 
 from recovery_lab.cli import main
+from recovery_lab.errors import InputError
 from recovery_lab.experiments import Spec, run_sweep
 from recovery_lab.experiments.headless import complete
 from recovery_lab.experiments.records import Records
@@ -34,7 +37,10 @@ def test_a_run_writes_its_table_spec_and_versions(tmp_path, capsys):
     about = json.loads((tmp_path / "out.csv.meta.json").read_text())
     assert (Spec.from_mapping(about["spec"]), about["versions"]["numpy"]) == (SPEC, np.__version__)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.csv", "out.csv.meta.json", "spec.toml"]
-    assert "path engine ran 320 convex solves, and handed 0 to cvxpy" in capsys.readouterr().out
+    assert (
+        "The 320 answers of ℓ1 and LASSO came from a fast method, and each was checked to be optimal.\n"
+        in capsys.readouterr().out
+    )
 
 
 def test_a_killed_run_resumes_to_the_same_result(tmp_path, capsys):
@@ -94,3 +100,42 @@ def test_dask_gives_the_same_counts_though_a_worker_is_killed():
         complete(records, spec.trials, scheduler=cluster.scheduler_address, after_batch=kill_one)
     assert not victims
     pd.testing.assert_frame_equal(records.table(spec.trials, spec.criterion), run_sweep(spec))
+
+
+@pytest.mark.parametrize("change", ["one line", "an earlier release"])
+def test_a_dask_worker_with_other_code_is_refused(tmp_path, change):
+    for package in ("solvers", "kernel_cache", "theory", "recovery_lab"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    experiments = tmp_path / "recovery_lab" / "experiments"
+    if change == "one line":
+        with (tmp_path / "solvers" / "tolerances.py").open("a") as file:
+            file.write("SMALL_RESIDUAL = 0.5\n")
+    else:
+        (experiments / "fingerprint.py").unlink()
+        (experiments / "__init__.py").write_text("")
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster:
+        command = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--no-nanny", "--no-dashboard"]
+        worker = subprocess.Popen([*command, "--host", "127.0.0.1"], cwd=tmp_path)
+        try:
+            with pytest.raises(InputError, match="A Dask worker runs other code"):
+                run_sweep(SPEC, scheduler=cluster.scheduler_address)
+        finally:
+            worker.kill()
+            worker.wait()
+
+
+def test_a_locked_output_is_named_and_the_result_is_kept(tmp_path, capsys, monkeypatch):
+    replace = Path.replace
+
+    def as_windows_does(draft, target):
+        if target.name == "out.csv":
+            raise PermissionError(13, "Access is denied", str(draft))
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", as_windows_does)
+    assert main(arguments(tmp_path, SPEC)) == 2
+    message = capsys.readouterr().err
+    assert f"{tmp_path / 'out.csv'} cannot be replaced" in message
+    assert "partial" not in message
+    assert (tmp_path / "out (2).csv").read_text() == csv_of(SPEC)

@@ -19,6 +19,7 @@ from tests.helpers import finished, open_page, press, said, under_way, words
         ({"lesson": "picks"}, "forgive early mistakes"),
         ({"lesson": "picks", "lesson_L": 32}, "too few chances"),
         ({"lesson": "flat"}, "ℓ1 does not mind"),
+        ({"lesson": "flat", "lesson_signal": "pam4"}, "too close to call"),
         ({"lesson": "flat", "lesson_signal": "decaying"}, "peel off"),
         ({"lesson": "noise"}, "the smallest non-zero that decides"),
         ({"lesson": "noise", "lesson_snr_db": 44}, "Add noise"),

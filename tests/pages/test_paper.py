@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from recovery_lab.experiments import run_sweep
 from recovery_lab.experiments.design import Series
 from recovery_lab.paper import FIGURES, comparisons, sampling
-from recovery_lab.paper.report import NO, PARTLY, YES, Choices
+from recovery_lab.paper.report import FULL, NO, OPEN, PARTLY, YES, Choices
 from recovery_lab.studies.paper import projected_energies, share_outside
 from tests.helpers import (
     finished,
@@ -18,7 +19,7 @@ from theory.lemmas import projection_tail
 
 @pytest.mark.parametrize(
     ("figure", "verdicts"),
-    [(1, [NO, PARTLY]), (3, [YES, NO]), (4, [PARTLY, YES, YES]), (8, [YES, YES])],
+    [(1, [NO, PARTLY]), (3, [YES, NO]), (4, [PARTLY, YES, YES]), (6, [YES, YES]), (7, [OPEN, YES]), (8, [YES, YES])],
 )
 def test_a_figure_is_judged_from_its_run(figure, verdicts):
     found = table_of(finished(open_page("pages/paper.py", figure=figure)))["In this run"].tolist()
@@ -54,3 +55,9 @@ def test_the_lemmas(matrix):
     assert energies.mean() == pytest.approx(0.4, rel=0.01)
     assert 0 < share_outside(energies, 0.4, 0.3) < projection_tail(80, 0.3) == pytest.approx(2 * np.exp(-80 * 0.018))
     assert "k/n is 0.2500" in said(open_page("pages/paper.py", figure="lemmas", lemma_matrix=matrix))
+
+
+@pytest.mark.parametrize("figure", [6, 7])
+def test_at_full_size_the_papers_claims_about_accuracy_hold(figure):
+    table = run_sweep(comparisons._spec(figure, Choices(FULL)))
+    assert [claim.verdict for claim in comparisons._accuracy_claims(figure, table)] == [YES, YES]

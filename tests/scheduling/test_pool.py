@@ -1,4 +1,6 @@
+import io
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,7 +9,7 @@ import psutil
 import pytest
 
 from recovery_lab.experiments import Spec, run_sweep
-from recovery_lab.processes import WorkerLost
+from recovery_lab.processes import Worker, WorkerLost, core_count
 from recovery_lab.scheduling import pool as pools
 from recovery_lab.scheduling import precedence
 from recovery_lab.scheduling.jobs import Task, Tasks
@@ -119,3 +121,37 @@ def test_quick_charts_go_in_order_and_before_drags_and_the_rest(monkeypatch):
             until(lambda waiting=waiting: len(precedence._urgent) == waiting)
         done.append("first")
     assert (done[:3], sorted(done[3:])) == (["first", "second", "third"], ["drag", "rest"])
+
+
+class NeedsTwo(Exception):
+    """It pickles, but cannot be unpickled."""
+
+    def __init__(self, what, why):
+        super().__init__(f"{what} because {why}")
+
+
+def fail_oddly():
+    raise NeedsTwo("it broke", "it did")
+
+
+@pytest.mark.parametrize(("function", "words"), [(fail_oddly, "NeedsTwo: it broke"), (threading.Lock, "pickle")])
+def test_an_answer_that_cannot_travel_is_an_error_and_the_worker_lives_on(function, words):
+    worker = Worker()
+    with pytest.raises((RuntimeError, TypeError), match=words):
+        worker.call(function)
+    assert worker.call(abs, -1) == 1
+    worker.close()
+
+
+def test_a_containers_quota_limits_the_cores(monkeypatch):
+    quota, exists, real_open = "/sys/fs/cgroup/cpu.max", os.path.exists, open
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    monkeypatch.setattr(os.path, "exists", lambda path: path == quota or exists(path))
+    monkeypatch.setattr(
+        "builtins.open",
+        lambda path, *rest, **options: (
+            io.StringIO("300000 100000") if path == quota else real_open(path, *rest, **options)
+        ),
+    )
+    assert core_count() == 3

@@ -85,6 +85,9 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
             [(one.title, one.quality) for one in (best, *done)], columns=["estimate", f"{measure} (dB)"]
         )
         exhibits.offer("Scores", "scores.csv", lambda: to_csv(scores))
+        for i, name in enumerate(solvers):
+            if failures := sum(part.failures for part in run.results(i)):
+                st.warning(f"{SOLVERS[name].label} failed on {counted(failures, 'block')}, where its answer is zero.")
         redone = sum(part.fallbacks for i in range(len(solvers)) for part in run.results(i))
         convex = [SOLVERS[name].label for name in solvers if SOLVERS[name].convex]
         text.how_to_read(

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import solvers
 from recovery_lab.charts.playground.problem import SHADES
 from recovery_lab.problems import MATRICES, SIGNALS, make_problem
 from tests.helpers import charts, checked, components, finished, open_page, press, said, slide, sliders, table_of, words
@@ -115,3 +116,22 @@ def test_a_slide_keeps_only_the_chosen_controls_and_no_navigation():
     assert [menu.label for menu in app.main.selectbox] == ["Matrix"]
     assert not app.get("page_link")
     assert "3 non-zeros among 256" in said(slide(app, "k", 3))
+
+
+@pytest.mark.parametrize("name", ["gols", "gomp"])
+def test_the_residual_on_show_is_that_of_the_pruned_answer(name):
+    app, p = open_page(k=20, solvers=name), make_problem(40, 256, 20, seed=1)
+    share = np.linalg.norm(p.y - p.A @ getattr(solvers, name)(p.A, p.y, 20).x) / np.linalg.norm(p.y)
+    assert share > 0.01
+    assert f"leaves {100 * share:.2g} % of y after 20 iterations and pruning" in said(app)
+    assert table_of(app)["Ended"].item() == "residual was small only before pruning"
+    assert app.session_state["downloads"].charts["Residual by iteration"][0].data[0].y[-1] == pytest.approx(share)
+
+
+def test_the_pages_work_without_streamlits_private_flag_for_the_back_button(monkeypatch):
+    monkeypatch.setattr("recovery_lab.ui.address.get_script_run_ctx", object)
+    monkeypatch.setattr("recovery_lab.ui.address.RECENT", 0)
+    app = slide(open_page(solvers="aols"), "k", 3)
+    assert "3 non-zeros" in said(app)
+    del app.query_params["k"]
+    assert "10 non-zeros" in said(checked(app.run()))

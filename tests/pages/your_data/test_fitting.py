@@ -49,7 +49,7 @@ def test_convex_solvers_follow_the_standardised_lasso_path(solver):
     spread = np.linalg.norm(X - X.mean(axis=0), axis=0)
     knots = lars_path((X - X.mean(axis=0)) / spread, y - y.mean(), method="lasso")[2]
     fit = fitting.fit_k(dataset(X, y), FitSettings(solver, intercept=True), 4)
-    assert_allclose(fit.x * spread, knots[:, 4], rtol=0.02)
+    assert_allclose(fit.x * spread, knots[:, 4], rtol=1e-8)
     assert fit.predict(X).mean() == pytest.approx(y.mean())
     assert "standardised" in fit.remarks[0]
 
@@ -76,7 +76,7 @@ def test_an_unknown_k_is_found(snr_db):
     p = make_problem(150, 200, 6, snr_db=snr_db, signal="pam2")
     data = dataset(p.A, p.y)
     fit, curve = fitting.fit_by_validation(data, FitSettings(), 15)
-    assert (fit.k, len(curve)) == (6, 15)
+    assert (fit.k, curve["k"].tolist()) == (6, list(range(16)))
     assert fitting.fit_to_tolerance(data, FitSettings(), 0.07, 50).k == 6
     assert "not met" in fitting.fit_to_tolerance(data, FitSettings(), 0.07, 3).remarks[0]
 
@@ -112,3 +112,9 @@ def test_bad_arguments_get_a_sentence(tmp_path, capsys, arguments, cause):
     DIABETES.frame.to_csv(tmp_path / "d.csv", index=False)
     assert main(["solve", str(tmp_path / "d.csv"), *arguments.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_cross_validation_seldom_finds_a_predictor_in_pure_noise():
+    tables = np.random.default_rng(0).standard_normal((20, 40, 7))
+    ks = [fitting.fit_by_validation(dataset(t[:, 1:], t[:, 0]), FitSettings(intercept=True), 6)[0].k for t in tables]
+    assert ks.count(0) >= 18

@@ -1,12 +1,15 @@
 """The Your data page."""
 
 import io
+import tomllib
 
 import numpy as np
 import pytest
 
+from recovery_lab.files.limits import MOST_BYTES
 from recovery_lab.problems.dataset import example_table
-from tests.helpers import finished, open_page, said, slide, table_of, uploaded, words
+from recovery_lab.ui import tabs, uploads
+from tests.helpers import REFERENCE, ROOT, finished, open_page, said, slide, table_of, uploaded, words
 
 RNG = np.random.default_rng(0)
 
@@ -48,3 +51,49 @@ def test_the_examples_columns_are_chosen_in_the_link():
     alike = example_table().dropna().corr(numeric_only=True)["temperature"].drop(["temperature", "sunshine"])
     assert f"chose “{alike.abs().idxmax()}”" in said(app)
     assert "example_target=temperature&example_ignore=sunshine,temperature" in app.session_state["address"].link()
+
+
+def field_file(name):
+    return name, (REFERENCE / "field" / name).read_bytes()
+
+
+def widget(widgets, label):
+    return next(one for one in widgets if one.label == label)
+
+
+def test_a_column_can_be_called_a_category_on_the_page():
+    app = uploaded(open_page("pages/your_data.py", data_k=2), 0, *field_file("one_word_level.csv"))
+    assert "How the file is read" in words(app.error)
+    app = finished(widget(app.multiselect, "Categories").set_value(["cyl"]).run())
+    assert (words(app.error), "cyl=rotary" in said(app)) == ("", True)
+
+
+def test_the_header_can_be_overruled_on_the_page():
+    app = uploaded(open_page("pages/your_data.py", data_k=1), 0, *field_file("labelled_header.dat"))
+    assert "3 headings over 2 columns" in words(app.error)
+    assert "chose “0”" in said(finished(widget(app.number_input, "Header line").set_value(0).run()))
+
+
+def test_an_array_can_be_named_on_the_page():
+    app = uploaded(open_page("pages/your_data.py", shape="arrays", data_k=2), 0, *field_file("phi_psi_theta.mat"))
+    assert "which array is A" in words(app.error)
+    app = finished(widget(app.selectbox, "The array for A").set_value("Theta").run())
+    assert table_of(app)["Coefficient"].set_axis(table_of(app)["Column"]).to_dict() == {"2": "3", "9": "-2"}
+
+
+def test_cross_validation_may_choose_no_column():
+    app = uploaded(open_page("pages/your_data.py", rule="cv"), 0, *field_file("cv_pure_noise.csv"))
+    assert "chose no column" in said(app)
+
+
+def test_all_uploads_together_are_bounded(monkeypatch):
+    monkeypatch.setattr(tabs, "_tabs", {"another": tabs.Tab(upload_bytes={"table": 2**21 - 50})})
+    monkeypatch.setattr(uploads, "MOST_TOGETHER", 2**21)
+    app = uploaded(open_page("pages/your_data.py"), 0, *field_file("cv_pure_noise.csv"))
+    assert "for all of its users together" in words(app.error)
+    assert "simulated example" in said(app)
+
+
+def test_the_server_takes_what_the_uploader_promises():
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text("utf-8"))
+    assert config["server"]["maxUploadSize"] * 2**20 == MOST_BYTES

@@ -14,7 +14,7 @@ from recovery_lab.scheduling.jobs import Need, all_of
 from recovery_lab.studies import bounds
 from recovery_lab.studies.bounds import Answer, Question
 from recovery_lab.studies.formulas import Model
-from recovery_lab.studies.phase_transition.captions import engine_note
+from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 from recovery_lab.studies.phase_transition.headlines import spelled
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
 
@@ -48,6 +48,8 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
         if design:
             found += bounds.measured(question, run.records(), trials)
         _ranking(question, bounds.ranked(found))
+        if design and (failures := failure_note(run.records().table(trials, Success()))):
+            st.warning(text.literal(failures))
         text.how_to_read(
             [
                 "A measurement comes from solving random problems. A guarantee is proved, and so errs on the side of"

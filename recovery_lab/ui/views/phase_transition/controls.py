@@ -14,7 +14,7 @@ from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.studies.formulas import Model
 from recovery_lab.studies.phase_transition import grids
 from recovery_lab.studies.phase_transition.view import Phase
-from recovery_lab.ui import frame, limits, settings, sidebar, slides
+from recovery_lab.ui import frame, limits, settings, sidebar, slides, uploads
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.text import literal
@@ -131,7 +131,7 @@ def _file_controls(opened: bool) -> None:
         type=["toml", "csv"],
         key="phase_file",
         on_change=_open,
-        max_upload_size=MOST_BYTES // 2**20,
+        max_upload_size=uploads.megabytes_allowed(MOST_BYTES),
         help="A spec (.toml) is run here. A results table (.csv) from this page or `recovery-lab run` is drawn.",
     )
 
@@ -142,18 +142,19 @@ def _close() -> None:
 
 
 def _open() -> None:
-    if (file := st.session_state["phase_file"]) is None:
-        return _close()
+    shown = st.session_state["phase_file"]
     try:
+        if (file := uploads.take("phase_file")) is None:
+            return _close()
         if file.name.lower().endswith(".toml"):
-            spec, table = read_spec(file.getvalue()), None
+            spec, table = read_spec(file.data), None
             limits.check_grid(spec)
             if len(spec.to_toml()) > settings.spec.longest:
                 raise InputError(f"The spec is too long to keep in a link. {limits.BEYOND}")
         else:
-            spec, table = read_results(file.getvalue())
+            spec, table = read_results(file.data)
     except InputError as error:
-        st.session_state["open_problem"] = f"{file.name} was not opened. {error}"
+        st.session_state["open_problem"] = f"{shown.name} was not opened. {error}"
         return None
     _close()
     lengths = {name: len(getattr(spec, name)) for name in settings.axis.options}

@@ -95,6 +95,8 @@ def _show(
             with beside:
                 measured = companion.phase.spec.tabulate(run.records(-3))
                 charts.beside(companion, measured, run.results(-2))
+        if failures := captions.failure_note(table):
+            st.warning(text.literal(failures))
         text.how_to_read(captions.reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
         if settled and phase.axis not in (None, "L") and table["trials"].any():
             with st.expander("Where each curve crosses 50 % and 95 %"):

@@ -56,9 +56,6 @@ def show(scene: Scene) -> None:
         if not run.postponed:
             collect()
         _coefficients("Coefficients of the slower solvers", answers, slow, scene)
-        for name in slow:
-            if isinstance(failure := answers.get(name), SolverFailure):
-                st.warning(text.literal(f"{SOLVERS[name].label}: {failure}"))
 
     if slow:
         waiting = listing([SOLVERS[name].label for name in slow if name not in answers] or ["the rest"])
@@ -109,14 +106,18 @@ def _coefficients(title: str, answers: Answers, names: Sequence[str], scene: Sce
         panel = charts.PANEL if len(scene.solvers) > 3 else charts.TALL_PANEL
         figure, sentence = charts.coefficients(outcomes, scene.success, panel), _verdict(answers, names, scene)
         exhibits.chart(title, figure, sentence, say=False, data=lambda: marks_table(outcomes))
+    for name in names:
+        if isinstance(failure := answers.get(name), SolverFailure):
+            st.warning(text.literal(f"{SOLVERS[name].label} failed. {failure}"))
 
 
 def _residuals(outcomes: Sequence[Outcome], height: int, name: str = "Residual by iteration") -> None:
     if greedy := [outcome for outcome in outcomes if outcome.recovery.residual_norms.size]:
-        ends = {o.title: o.recovery.residual_norms[-1] / (o.recovery.residual_norms[0] or 1) for o in greedy}
-        best = min(greedy, key=lambda o: (max(round(ends[o.title], 9), 0), o.recovery.iterations))
-        left = "nothing" if ends[best.title] < 1e-9 else f"{100 * ends[best.title]:.2g}\u00a0%"
-        sentence = f"{best.title} leaves {left} of y after {counted(best.recovery.iterations, 'iteration')}."
+        best = min(greedy, key=lambda one: (round(one.residual_shares()[-1], 9), one.recovery.iterations))
+        share = best.residual_shares()[-1]
+        left = "nothing" if share < 1e-9 else f"{100 * share:.2g}\u00a0%"
+        steps = counted(best.recovery.iterations, "iteration") + (" and pruning" if best.was_pruned else "")
+        sentence = f"{best.title} leaves {left} of y after {steps}."
         exhibits.chart(name, charts.residuals(greedy, height), sentence)
 
 

@@ -1,6 +1,6 @@
 """The Your data page's sidebar for files, and its preview of what was read."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from recovery_lab.files.reading import Source, read_table
 from recovery_lab.files.table import Table
 from recovery_lab.problems.dataset import EXAMPLE_RULE, Dataset, example_table
 from recovery_lab.ui import exhibits, settings, text, uploads
+from recovery_lab.ui.views.your_data import overrides
 from recovery_lab.wording import counted
 
 PRIVATE = " It stays in this tab: nobody else sees it, and it is not part of a link."
@@ -25,37 +26,49 @@ def dataset() -> tuple[Dataset, bool]:
     """The data, and whether to fit an intercept."""
     with st.sidebar:
         as_table = settings.shape.control(buttons=True, width="stretch") == "table"
-        if as_table:
-            files = [uploads.upload("Table", "table", "CSV, TSV, text or .xlsx, with a row for each case." + PRIVATE)]
-        else:
-            files = [
-                uploads.upload(
-                    "Matrix A", "matrix_file", "Text, .npy, or an .npz or .mat that may hold y and x too." + PRIVATE
-                ),
-                uploads.upload("Measurements y", "y_file", "One column or one row, with an entry for each row of A."),
-                uploads.upload("True x, if known", "x_file", "To see which of its non-zeros are found."),
-            ]
-        choosing = st.container()
-        if any(files):
-            with st.expander("If a file is misread"):
-                decimal = {"point": ".", "comma": ","}.get(settings.decimal.control())
-                encoding, sheet = settings.encoding.control().strip() or None, settings.sheet.control() or None
-            files = [file and replace(file, decimal=decimal, encoding=encoding, sheet=sheet) for file in files]
-        else:
+        files = _uploads(as_table)
+        first, choosing = files[0], st.container()
+        if not any(files):
             exhibits.download("Example table", "example.csv", _example)
-    first = files[0]
     with choosing:
         intercept = (settings.intercept if as_table or not first else settings.array_intercept).control()
-    if first and not as_table:
-        return uploads.private("dataset", tuple(files), lambda: from_arrays(first, *files[1:])), intercept
     if not first:
         st.caption(f"Until you upload {'a table' if as_table else 'A'}, this is a simulated example: {EXAMPLE_RULE}.")
-    source = first or Source("example.csv", uploads.private("example", None, _example))
-    table = uploads.private("table", source, lambda: read_table(source))
+        with choosing:
+            target, ignore = _example_columns()
+        table = uploads.private("table", None, lambda: read_table(Source("example.csv", _example())), counts=False)
+        make = partial(from_table, table, target, intercept, "example.csv", ignore)
+        return uploads.private("dataset", (target, intercept, tuple(ignore)), make, counts=False), intercept
+
+    # Every control is drawn before the step that may need it, so that each refusal's way out is on the page.
+    how = st.sidebar.expander("How the file is read")
+    with how:
+        first, others = overrides.as_saved(first, files[1:])
+    if not as_table:
+        with how:
+            options = overrides.matrix_columns(first)
+        make = partial(from_arrays, first, *others, **options)
+        return uploads.private("dataset", (first, *others, repr(options)), make), intercept
+    table = uploads.private("table", first, partial(read_table, first))
     with choosing:
-        target, ignore = _own_columns(table) if first else _example_columns()
-    key = source, target, intercept, tuple(ignore)
-    return uploads.private("dataset", key, lambda: from_table(table, target, intercept, source.name, ignore)), intercept
+        target, ignore = _own_columns(table)
+    with how:
+        options = overrides.table_columns(table)
+    make = partial(from_table, table, target, intercept, first.name, ignore, **options)
+    return uploads.private("dataset", (first, target, intercept, tuple(ignore), repr(options)), make), intercept
+
+
+def _uploads(as_table: bool) -> list[Source | None]:
+    if as_table:
+        return [
+            uploads.upload("Table", "table", "CSV, TSV, text, .xlsx or Parquet, with a row for each case." + PRIVATE)
+        ]
+    formats = "Text, .npy or Matrix Market, or an .npz or .mat that may hold y and x too."
+    return [
+        uploads.upload("Matrix A", "matrix_file", formats + PRIVATE),
+        uploads.upload("Measurements y", "y_file", "One column or one row, with an entry for each row of A."),
+        uploads.upload("True x, if known", "x_file", "To see which of its non-zeros are found."),
+    ]
 
 
 def _own_columns(table: Table) -> tuple[str, list[str]]:

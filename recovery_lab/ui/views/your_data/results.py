@@ -39,7 +39,7 @@ def fit_controls(data: Dataset, intercept: bool) -> tuple[FitSettings, Task]:
     if rule == "given":
         return method, Task(_fit_given_k, (data, method, k), once)
     if rule == "tolerance":
-        return method, Task(_fit_to_tolerance, (data, method, tolerance, k), 6 * once)
+        return method, Task(_fit_to_tolerance, (data, method, tolerance, k), min(k, n, m) * once / 2)
     return method, Task(fitting.fit_by_validation, (data, method, k), fitting.FOLDS * min(k, m, 60) * once / 2)
 
 

@@ -1,0 +1,58 @@
+"""Servers that are set up otherwise than ours, and visitors who come and go."""
+
+import re
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.gestures import drag
+from benchmarks.harness import PATIENCE, chromium_path, serving, settle
+from tests.browser.helpers import visit
+from tests.helpers import needed
+
+
+@pytest.fixture(scope="module")
+def server():
+    needed(chromium_path(), "Chromium")
+    options = ["--server.headless=true", "--runner.fastReruns=true", "--server.disconnectedSessionTTL=5"]
+    with serving([sys.executable, "-m", "streamlit", "run", "app.py", *options, "--server.port"]) as running:
+        yield running
+
+
+def test_quick_changes_all_count_with_fast_reruns(page):
+    visit(page, "/")
+    for name in ["k, non-zeros", "n, measurements"] * 3:
+        page.get_by_role("slider", name=name).press("ArrowRight")
+    drag(page.get_by_role("slider", name="L, picks"), 3, seconds=0.3)
+    page.get_by_role("button", name="Draw again").click()
+    expect(page.get_by_text(re.compile(r"13 non-zeros .* from 43 measurements.*L = 4")).first).to_be_visible()
+    expect(page).to_have_url(re.compile("seed=2"))
+    settle(page)
+    expect(page.get_by_role("figure", name="slower solvers")).to_contain_text("of 13 found")
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def test_a_240_mb_file_is_taken_and_is_freed_when_its_tab_closes(browser, server, page, tmp_path):
+    def megabytes():
+        return psutil.Process(server.pid).memory_info().rss / 2**20
+
+    A = np.random.default_rng(0).standard_normal((30_000, 1000))
+    np.savez(tmp_path / "large.npz", A=A, y=3 * A[:, 7])
+    visit(page, "/your_data")
+    before, tab = megabytes(), browser.new_page()
+    tab.set_default_timeout(PATIENCE)
+    visit(tab, f"{server.url}/your_data?shape=arrays&data_k=1")
+    tab.locator("input[type=file]").first.set_input_files(tmp_path / "large.npz")
+    expect(tab.get_by_text("chose “7”").first).to_be_visible()
+    settle(tab)
+    assert megabytes() > before + 400
+    tab.close()
+    deadline = time.monotonic() + PATIENCE / 1000
+    while megabytes() > before + 150:
+        assert time.monotonic() < deadline, f"{megabytes() - before:.0f} MB are still held"
+        page.get_by_role("slider", name="k, columns").press("ArrowLeft" if time.time() % 2 < 1 else "ArrowRight")
+        time.sleep(1)  # the other visitor goes on working meanwhile
