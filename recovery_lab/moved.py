@@ -11,7 +11,7 @@ from types import ModuleType
 
 # Each old module, and the modules that now hold its contents. All are within recovery_lab.
 MODULES = {
-    "experiments.answers": ["studies.bounds"],
+    "experiments.answers": ["studies.bounds.answers"],
     "experiments.cases": ["studies.playground.outcomes"],
     "experiments.coherence": ["studies.your_data.coherence"],
     "experiments.costs": ["studies.cost"],

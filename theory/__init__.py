@@ -2,5 +2,7 @@
 Least-Squares" (Hashemi and Vikalo), and other thresholds to set beside them. Logarithms are natural."""
 
 from theory.bounds import Bound, noiseless_bound, noisy_bound, required_measurements
+from theory.guarantee import guaranteed_success
+from theory.l1 import l1_success
 
-__all__ = ["Bound", "noiseless_bound", "noisy_bound", "required_measurements"]
+__all__ = ["Bound", "guaranteed_success", "l1_success", "noiseless_bound", "noisy_bound", "required_measurements"]

@@ -4,6 +4,6 @@ from pathlib import Path
 
 from kernel_cache import compiler
 
-SHARED_FILES = [Path(__file__).with_name("factors.py")]
+SHARED_FILES = [Path(__file__).with_name(name) for name in ("factors.py", "prediction.py")]
 
 compiled = compiler(SHARED_FILES, nogil=True, error_model="numpy")

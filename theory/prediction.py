@@ -1,41 +1,71 @@
-"""OLS's chance of success on a Gaussian matrix, at a cost that depends on neither n nor m. It is not in the paper;
-docs/bounds.md derives it.
+"""The chance that OLS or OMP succeeds on a Gaussian matrix, at a cost that depends on neither n nor m. It is not in the
+paper; docs/beyond-the-paper.md derives it.
 
-OLS is run on the k true columns alone. Each wrong column is independent of that run, and derails it with some chance
-μ, so P(success) = E[(1 − μ)^(m−k)].
+The solver is run on the k true columns alone. Each wrong column is independent of that run, and derails it with some
+chance μ, so P(success) = E[(1 − μ)^(m−k)].
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import betaincc
 
 from theory.checks import sparsity, whole
 from theory.compiling import compiled
 from theory.sharper import win_chance
 
-DRAWS = 8  # wrong columns drawn for each run, to see how often one wins several steps
+DRAWS = 4  # waiting times for each run
 
 
-def derailing_chances(n: int, values: ArrayLike, noise_share: float = 0.0, seed: int = 0) -> np.ndarray:
-    """μ for one run on each row of `values`, the k non-zeros of a signal. noise_share is ‖ν‖/‖x‖."""
-    n, signals = whole(n, "n"), np.array(values, float, ndmin=2)
+class Derailments(NamedTuple):
+    """For each run, a wrong column is a candidate with a known chance, and some candidates derail the run."""
+
+    candidate: np.ndarray  # that chance: Σfᵢ, or 1 if that is more
+    waits: np.ndarray  # a row for each run: how many candidates it took until one derailed it
+
+    def success(self, m: int, k: int) -> float:
+        """The chance of fewer candidates than it takes. Unlike a power of μ's estimate, it is unbiased."""
+        m, k = sparsity(m, k)
+        waits, enough = self.waits.astype(float), self.waits <= m - k
+        fewer = betaincc(waits, np.where(enough, m - k - waits + 1, 1), self.candidate[:, None])
+        return float(np.where(enough, fewer, 1).mean())
+
+
+def checked_signals(values: ArrayLike, noise_share: float) -> np.ndarray:
+    signals = np.array(values, float, ndmin=2)
     if signals.ndim != 2 or not signals.size or not np.isfinite(signals).all() or not signals.all():
         raise ValueError("values must hold one signal's non-zeros in each row, all finite and none of them 0.")
     if not 0 <= noise_share < math.inf:
         raise ValueError(f"noise_share must be a finite number that is 0 or more, not {noise_share!r}.")
+    return signals
+
+
+def derailments(
+    n: int, values: ArrayLike, noise_share: float = 0.0, seed: int = 0, project: bool = True, draws: int = DRAWS
+) -> Derailments:
+    """One run of OLS, or of OMP if not `project`, on each row of `values`, the k non-zeros of a signal. noise_share is
+    ‖ν‖/‖x‖."""
+    n, signals = whole(n, "n"), checked_signals(values, noise_share)
     runs, k = signals.shape
-    if n <= k:
-        return np.ones(runs)  # at the last step every column explains all that is left
+    if n <= k:  # at the last step every column explains all that is left
+        return Derailments(np.ones(runs), np.ones((runs, draws), np.int64))
     # The normals have a stream of their own, so that every n sees the same ones and curves come out smooth.
     normals, others = np.random.default_rng([seed, 1]).spawn(2)
-    Z = _true_runs(n, signals, float(noise_share), normals, others)
-    left = np.cumsum(Z[:, ::-1] ** 2, axis=1)[:, :0:-1]  # ‖r‖² before each step
-    theta = np.divide(Z[:, :k] ** 2, left, out=np.zeros((runs, k)), where=left > 0)
-    return _any_step(n, Z, theta, win_chance(n, np.arange(k), theta), others)
+    Z, theta = _true_runs(n, signals, float(noise_share), project, normals, others)
+    f = win_chance(n, np.arange(k) if project else np.zeros(k), theta)
+    return Derailments(np.minimum(f.sum(axis=1), 1), _waits(n, Z, theta, f, project, draws, others))
+
+
+def derailing_chances(n: int, values: ArrayLike, noise_share: float = 0.0, seed: int = 0) -> np.ndarray:
+    """An estimate of OLS's μ for each run of `derailments`."""
+    candidate, waits = derailments(n, values, noise_share, seed, draws=64)
+    return candidate / waits.mean(axis=1)
 
 
 def predicted_success(chances: np.ndarray, m: int, k: int) -> float:
+    """E[(1 − μ)^(m−k)] for these μ. Any error in them biases it; `Derailments.success` has no such bias."""
     m, k = sparsity(m, k)
     with np.errstate(divide="ignore"):
         return 1.0 if m == k else float(np.exp((m - k) * np.log1p(-chances)).mean())
@@ -43,11 +73,17 @@ def predicted_success(chances: np.ndarray, m: int, k: int) -> float:
 
 @compiled
 def _true_runs(
-    n: int, signals: np.ndarray, noise_share: float, normals: np.random.Generator, others: np.random.Generator
-) -> np.ndarray:
-    """For each run, y's coordinates along the k directions that OLS adds in turn, and then along what is left."""
+    n: int,
+    signals: np.ndarray,
+    noise_share: float,
+    project: bool,
+    normals: np.random.Generator,
+    others: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each run, y's coordinates along the k directions that the solver adds in turn, and then along what is
+    left; and θᵢ, each pick's squared cosine with the residual."""
     runs, k = signals.shape
-    Z, B = np.zeros((runs, k + 1)), np.empty((k + 1, k + 1))
+    Z, theta, B = np.zeros((runs, k + 1)), np.zeros((runs, k)), np.empty((k + 1, k + 1))
     for run in range(runs):
         # In the k + 1 dimensions that they span, the columns and ν are normals below a χ diagonal (Bartlett).
         y, energy = Z[run], 0.0
@@ -60,32 +96,36 @@ def _true_runs(
                 weight = signals[run, j] / math.sqrt(n)
                 energy += signals[run, j] ** 2
             else:
-                weight = noise_share * math.sqrt(energy / _dot(B[k], B[k]))
+                weight = noise_share * math.sqrt(energy / dot(B[k], B[k]))
             for i in range(j + 1):
                 y[i] += weight * B[j, i]
 
         for i in range(k):
             best, top = i, -1.0
+            start = i if project else 0
             for j in range(i, k):
-                score = _dot(B[j, i:], y[i:]) ** 2 / _dot(B[j, i:], B[j, i:])
+                score = dot(B[j, i:], y[i:]) ** 2 / dot(B[j, start:], B[j, start:])
                 if score > top:
                     best, top = j, score
-            for place in range(i, k + 1):
+            left = dot(y[i:], y[i:])
+            if left > 0:
+                theta[run, i] = min(top / left, 1.0)
+            for place in range(k + 1):
                 B[i, place], B[best, place] = B[best, place], B[i, place]
             # A Householder reflection turns the pick into axis i, so projecting it away is dropping that coordinate.
             mirror = B[i, i:]
-            mirror[0] += math.copysign(math.sqrt(_dot(mirror, mirror)), mirror[0])
-            scale = 2 / _dot(mirror, mirror)
+            mirror[0] += math.copysign(math.sqrt(dot(mirror, mirror)), mirror[0])
+            scale = 2 / dot(mirror, mirror)
             for j in range(i + 1, k + 1):
                 vector = B[j, i:] if j < k else y[i:]
-                share = scale * _dot(vector, mirror)
+                share = scale * dot(vector, mirror)
                 for place in range(vector.size):
                     vector[place] -= share * mirror[place]
-    return Z
+    return Z, theta
 
 
 @compiled
-def _dot(u: np.ndarray, v: np.ndarray) -> float:
+def dot(u: np.ndarray, v: np.ndarray) -> float:
     total = 0.0
     for i in range(u.size):
         total += u[i] * v[i]
@@ -107,38 +147,62 @@ def _winning_sine(dimensions: int, theta: float, f: float, rng: np.random.Genera
 
 
 @compiled
-def _any_step(n: int, Z: np.ndarray, theta: np.ndarray, f: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """μ = Σfᵢ · E[1 / steps won], over columns drawn to win a step that is chosen in proportion to fᵢ."""
+def _step_in_proportion(f: np.ndarray, rng: np.random.Generator) -> int:
+    mark, step = rng.random() * f.sum(), 0
+    for i in range(f.size):
+        if f[i] > 0 and mark >= 0:
+            step = i
+        mark -= f[i]
+    return step
+
+
+@compiled
+def _make_it_win(g: np.ndarray, z: np.ndarray, i: int, start: int, sine: float) -> None:
+    """Turn g to this angle with the residual of step i. From coordinate `start` on, its length and its direction across
+    that residual stay as drawn."""
+    left, along, length = dot(z[i:], z[i:]), dot(z[i:], g[i:]), dot(g[start:], g[start:])
+    across = math.sqrt(sine * length / (length - along * along / left))
+    towards = math.sqrt((1 - sine) * length / left) - across * along / left
+    for place in range(start, g.size):
+        g[place] *= across
+    for place in range(i, z.size):
+        g[place] += towards * z[place]
+
+
+@compiled
+def _steps_won(g: np.ndarray, z: np.ndarray, theta: np.ndarray, project: bool, surely: int) -> int:
+    """How many steps g wins, given that it wins step `surely`."""
+    k, whole_length = theta.size, dot(g, g)
+    wins, product, square, left = 0, g[k] * z[k], g[k + 1] ** 2 + g[k] ** 2, z[k] ** 2
+    for step in range(k - 1, -1, -1):
+        product, square, left = product + g[step] * z[step], square + g[step] ** 2, left + z[step] ** 2
+        if step == surely or product * product > theta[step] * (square if project else whole_length) * left:
+            wins += 1
+    return wins
+
+
+@compiled
+def _waits(
+    n: int, Z: np.ndarray, theta: np.ndarray, f: np.ndarray, project: bool, draws: int, rng: np.random.Generator
+) -> np.ndarray:
+    """A candidate is drawn to win a step that is chosen in proportion to fᵢ. That counts a column once for each step
+    that it wins, so it is accepted with one over that number. Where Σfᵢ > 1, every plain column is a candidate."""
     runs, k = theta.shape
-    chances, g = np.zeros(runs), np.empty(k + 1)
+    waits = np.ones((runs, draws), np.int64)
+    g = np.empty(k + 2)  # a column: k + 1 coordinates, and its length in all the other dimensions
     for run in range(runs):
-        z, total = Z[run], f[run].sum()
-        for _ in range(DRAWS if total > 0 else 0):
-            i, mark = 0, rng.random() * total
-            while i < k - 1 and mark >= f[run, i]:
-                mark -= f[run, i]
-                i += 1
-            if f[run, i] == 0:  # rounding carried the mark past the end
-                continue
-
-            # The column is k + 1 coordinates and a squared length `rest` in the other dimensions. From coordinate i on,
-            # its length and its direction across the residual are free, and its angle to the residual must win.
-            for place in range(k + 1):
-                g[place] = rng.standard_normal()
-            rest = rng.chisquare(n - k - 1) if n > k + 1 else 0.0
-            left, along = _dot(z[i:], z[i:]), _dot(g[i:], z[i:])
-            length = _dot(g[i:], g[i:]) + rest
-            sine = _winning_sine(n - i, theta[run, i], f[run, i], rng)
-            across = math.sqrt(sine * length / (length - along * along / left))
-            for place in range(i, k + 1):
-                g[place] = (
-                    across * g[place] + (math.sqrt((1 - sine) * length / left) - across * along / left) * z[place]
-                )
-
-            wins, product, square, left = 1, g[k] * z[k], across * across * rest + g[k] ** 2, z[k] ** 2
-            for step in range(k - 1, -1, -1):
-                product, square, left = product + g[step] * z[step], square + g[step] ** 2, left + z[step] ** 2
-                wins += step != i and product * product > theta[run, step] * square * left
-            chances[run] += total / wins / DRAWS
-        chances[run] = min(chances[run], 1.0)
-    return chances
+        total = f[run].sum()
+        for draw in range(draws if total > 0 else 0):
+            while True:
+                for place in range(k + 1):
+                    g[place] = rng.standard_normal()
+                g[k + 1] = math.sqrt(rng.chisquare(n - k - 1)) if n > k + 1 else 0.0
+                i = _step_in_proportion(f[run], rng) if total <= 1 else -1
+                if i >= 0:
+                    start = i if project else 0
+                    _make_it_win(g, Z[run], i, start, _winning_sine(n - start, theta[run, i], f[run, i], rng))
+                wins = _steps_won(g, Z[run], theta[run], project, i)
+                if wins > 0 and (i < 0 or rng.random() * wins < 1):
+                    break
+                waits[run, draw] += 1
+    return waits

@@ -1,5 +1,5 @@
 """A guarantee for OLS on Gaussian matrices without noise, sharper than Theorem III.5. It is not in the paper;
-docs/bounds.md derives it."""
+docs/beyond-the-paper.md derives it."""
 
 import math
 

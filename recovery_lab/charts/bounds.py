@@ -7,58 +7,106 @@ import numpy as np
 import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.phase_transition.curves import formula_name
-from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG
-from recovery_lab.studies.bounds import Answer, Question
-from recovery_lab.studies.formulas import Point, points_of
+from recovery_lab.charts.phase_transition.curves import formula_name, formula_style
+from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG, Trace
+from recovery_lab.experiments.design import Series
+from recovery_lab.studies.bounds.answers import OF_OLS, STAGES, Answer, Question
+from recovery_lab.studies.bounds.best_l import Comparison
+from recovery_lab.studies.formulas import Point, formula_of, points_of
 from recovery_lab.studies.phase_transition.view import AXES
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 from theory import Bound
 
-KINDS = {"measurement": ("circle", GREY), "approximation": ("diamond", GREY), "guarantee": ("square", THEORY)}
+MARKS = {  # by kind: the name in the legend, the symbol, and the colour if it is no solver's
+    "limit": ("limit", "triangle-right", WRONG),
+    "measurement": ("measured", "circle", GREY),
+    "exact": ("exact", "star-open", GREY),
+    "approximation": ("approximation", "diamond-open", GREY),
+    "guarantee": ("guarantee", "square", THEORY),
+}
 FACTORS = {"p1": ("#3FA7A0", "dot"), "p2": ("#C98A1B", "dash"), "p3": (WRONG, "dashdot")}
 
 
+def _colour(answer: Answer) -> str:
+    series = formula_of(answer.formula).series if answer.formula else None
+    solver = answer.solver or (series.solver if series else None)
+    return SOLVERS[solver].colour if solver else MARKS[answer.kind][2]
+
+
+def _rows(answers: Sequence[Answer]) -> list[list[Answer]]:
+    """A solver's theory shares the row of its measurement, which comes first in it."""
+    measured = {answer.name for answer in answers if answer.solver}
+    rows = {answer.name: [answer] for answer in answers if answer.row not in measured}
+    for answer in answers:
+        if answer.row in measured:
+            rows[answer.row].append(answer)
+    return list(rows.values())
+
+
+def _stages(rows: Sequence[list[Answer]]) -> Trace:
+    """A tinted stripe behind every other stage, and each stage's name in the corner that its answers leave free."""
+    stripes, names = [], []
+    for place, stage in enumerate(STAGES):
+        if own := [i for i, row in enumerate(rows) if row[0].stage == stage]:
+            box = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": own[0] - 0.5, "y1": own[-1] + 0.5}
+            fill = theme.faded(GREY, 0.1 if place % 2 == 0 else 0)
+            stripes.append(box | {"fillcolor": fill, "line": {"width": 0}, "layer": "below"})
+            x, side = (0.99, "right") if place < 2 else (0.02, "left")
+            names.append(theme.caption(f"<b>{stage}</b>", x, own[0], yref="y", xanchor=side, yanchor="middle"))
+    return {"shapes": stripes, "annotations": names}
+
+
 def ranking(answers: Sequence[Answer]) -> go.Figure:
-    known = [answer for answer in answers if not math.isnan(answer.n.value)]
-    traces = []
-    for kind, (symbol, colour) in KINDS.items():
-        if rows := [(i, answer) for i, answer in enumerate(known) if answer.kind == kind]:
-            value, low, high = np.array([answer.n for _, answer in rows]).T
-            colours = [SOLVERS[answer.solver].colour if answer.solver else colour for _, answer in rows]
+    """The answers must be in the order of their stages, which then run from the top left to the bottom right."""
+    rows, traces = _rows([answer for answer in answers if not math.isnan(answer.n.value)]), []
+    for kind, (name, symbol, _) in MARKS.items():
+        if found := [(i, answer) for i, row in enumerate(rows) for answer in row if answer.kind == kind]:
+            value, low, high = np.array([answer.n for _, answer in found]).T
+            style = {"symbol": symbol, "size": 16 if "open" in symbol else 11, "color": [_colour(a) for _, a in found]}
             errors = {"array": np.nan_to_num(high - value), "arrayminus": np.nan_to_num(value - low)}
-            trace = theme.markers(kind, value, [i for i, _ in rows], {"symbol": symbol, "size": 12, "color": colours})
-            traces.append(
-                trace
-                | {"mode": "markers+text", "text": [f"   {n:,.0f}" for n in value], "textposition": "middle right"}
-                | {"error_x": errors | {"color": GREY, "thickness": 1, "width": 0}, "hoverinfo": "x+name"}
-                | {"cliponaxis": False}
-            )
-    ns = [answer.n.value for answer in known] or [1]
-    names = [answer.name + (" ★" if answer.papers else "") for answer in known]
+            trace = theme.markers(name, value, [i for i, _ in found], style, legendgroup=name, cliponaxis=False)
+            hover = {"hovertext": [f"{a.name}: {a.n.value:,.0f}" for _, a in found], "hoverinfo": "text"}
+            traces.append(trace | hover | {"error_x": errors | {"color": GREY, "thickness": 1, "width": 0}})
+    ends = [np.nanmax([[answer.n.value, answer.n.high] for answer in row]) for row in rows]
+    traces.append(theme.words(ends, range(len(rows)), [f"   {row[0].n.value:,.0f}" for row in rows]))
+    ns = [answer.n.value for row in rows for answer in row] or [1]
+    names = [f"{row[0].name} ★" if row[0].papers else row[0].name for row in rows]
     return theme.figure(
         traces,
-        height=130 + 26 * len(known),
-        margin={"l": 8, "r": 44, "t": 28, "b": 8},
+        height=130 + 28 * len(rows),
+        margin={"l": 8, "r": 12, "t": 28, "b": 8},
         xaxis=theme.log_axis(
-            f"{AXES['n']} (logarithmic)", [min(ns) / 2, 2 * max(ns)], range=np.log10([min(ns) / 1.4, 2.2 * max(ns)])
+            f"{AXES['n']} (logarithmic)", [min(ns) / 2, 3 * max(ns)], range=np.log10([min(ns) / 1.4, 2.6 * max(ns)])
         ),
         yaxis=theme.axis(
-            "answer", tickvals=list(range(len(known))), ticktext=names, range=[len(known) - 0.4, -0.6], showgrid=False
+            "answer", tickvals=list(range(len(rows))), ticktext=names, range=[len(rows) - 0.5, -0.5], showgrid=False
         ),
         showlegend=True,
+        **_stages(rows),
     )
+
+
+def best_L(found: Sequence[Comparison], own_m: int) -> go.Figure:
+    ordered, traces = sorted(found), []
+    for variant, L in enumerate(sorted({L for one in ordered for L in one.chances})):
+        x, y = [float(one.m) for one in ordered], [one.chances.get(L, np.nan) for one in ordered]
+        traces.append(theme.solver_line(Series("ols") if L == 1 else Series("gols", L), x, y, max(variant - 1, 0)))
+    xaxis = theme.log_axis(f"{AXES['m']} (logarithmic)", [float(one.m) for one in ordered])
+    yaxis = theme.rate_axis("predicted recovery rate")
+    return theme.figure(traces, height=380, labels=True, xaxis=xaxis, yaxis=yaxis, shapes=[theme.rule(x=own_m)])
 
 
 def law(question: Question, points: Sequence[list[Point]], here: Sequence[list[Point]]) -> go.Figure:
     """The guarantees start hidden, since they would flatten the rest."""
     traces = []
-    for key in question.formulas:
+    for key in (key for key in question.formulas if key in OF_OLS):
         found = points_of(points, key, question.probability)
         hidden = key in ("theorem", "sharper") and "predicted" in question.formulas
         name, x, y = formula_name(key, question.noisy), [float(p.cell.m) for p in found], [p.value for p in found]
-        traces.append(theme.line(name, x, y, theme.FORMULA_LINES[key], visible="legendonly" if hidden else True))
+        traces.append(
+            theme.line(name, x, y, formula_style(key), visible="legendonly" if hidden else True, legendgroup=name)
+        )
     for point in points_of(here, "predicted", question.probability):
         style = {"size": 13, "color": SOLVERS["aols"].colour}
         traces.append(theme.markers(f"your m: n ≈ {point.value:,.0f}", [float(point.cell.m)], [point.value], style))

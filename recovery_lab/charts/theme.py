@@ -27,7 +27,9 @@ LEGEND = {"orientation": "h", "tracegroupgap": 0, "x": 0, "y": 1.02, "yanchor": 
 FORMULA_LINES = {
     "theorem": {"color": THEORY, "width": 4.5, "dash": "solid"},
     "sharper": {"color": THEORY, "width": 2, "dash": "dash"},
-    "predicted": {"color": GREY, "width": 1.5},
+    "sharper_omp": {"color": THEORY, "width": 2, "dash": "dash"},
+    "ceiling": {"color": WRONG, "width": 2, "dash": "longdashdot"},
+    "oracle": {"color": GREY, "width": 2, "dash": "dash"},
     "donoho_tanner": {"color": GREY, "width": 3},
     "remark": {"color": GREY, "width": 2, "dash": "dot"},
 }

@@ -35,14 +35,18 @@ def _stream(seed: int, trial: int, ingredient: int) -> np.random.Generator:
 
 def draw_values(seed: int, trial: int, signal: str, k: int) -> Floats:
     """The k non-zeros of a trial's x."""
-    stream = _stream(seed, trial, _VALUES)
+    return values_from(_stream(seed, trial, _VALUES), signal, (k,))
+
+
+def values_from(stream: np.random.Generator, signal: str, shape: tuple[int, ...]) -> Floats:
+    """The non-zeros of one signal or of several, along the last axis."""
     if signal == "gaussian":
-        return stream.standard_normal(k)
-    uniform = stream.random(k)
+        return stream.standard_normal(shape)
+    uniform = stream.random(shape)
     if signal == "pam4":
         return 2 * np.floor(4 * uniform) - 3
     signs = np.where(uniform < 0.5, -1.0, 1.0)
-    return signs * DECAY ** np.arange(k) if signal == "decaying" else signs
+    return signs * DECAY ** np.arange(shape[-1]) if signal == "decaying" else signs
 
 
 def noise_share(snr_db: float | None) -> float:

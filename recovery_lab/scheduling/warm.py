@@ -7,7 +7,8 @@ from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.problems import make_problem
 from solvers.registry import SOLVERS, SolverArguments
 from theory import noiseless_bound
-from theory.prediction import derailing_chances
+from theory.prediction import derailments
+from theory.several_picks import successes
 
 
 @functools.cache
@@ -29,4 +30,5 @@ def warm_everything() -> None:
     warm_greedy()
     noiseless_bound(100, 16, 2)
     run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))
-    derailing_chances(8, [[1.0, 2.0]])
+    derailments(8, [[1.0, 2.0]])
+    successes(8, 200, 2, [[1.0, 2.0]])

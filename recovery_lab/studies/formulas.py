@@ -7,109 +7,138 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recovery_lab.experiments.design import Cell
-from recovery_lab.experiments.thresholds import crossing
+from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.problems import MATRICES
-from recovery_lab.problems.synthetic import draw_values, noise_share
-from recovery_lab.scheduling.jobs import Task
+from recovery_lab.problems.signal_law import weakest_shares
+from recovery_lab.problems.synthetic import noise_share
+from recovery_lab.scheduling.jobs import Task, Tasks
+from recovery_lab.studies import predictions
 from solvers.recovery import Floats
+from solvers.registry import SOLVERS
+from theory import l1_success
 from theory.bounds import averaged_bound, averaged_requirement
-from theory.prediction import derailing_chances, predicted_success
+from theory.guarantee import COARSE, FINE, guarantees
+from theory.limits import oracle_nmse, success_ceiling
 from theory.remark import remark_measurements, remark_probability
 from theory.search import least_n
-from theory.sharper import sharper_bound, sharper_measurements
+from theory.sharper import sharper_bound
 
-MOST_SIGNALS = 1000  # Theorem III.6 is averaged over the signals of at most this many trials
 LEAST_RATIO = 1 + 1e-9  # a ratio of exactly 1, as ±1 signals can have, must not pass by rounding
-MOST_PREDICTED_K = 200  # a run of the prediction costs k³
-RUNG = 1.06  # the n that a prediction needs is interpolated on a ladder of these ratios, which every m shares
-MOST_RUNGS = 200
+AT_ONCE = 0.3  # estimated seconds of formulas that a page computes itself, so that they follow a drag
+# Our guarantee is averaged over the signals between these quantiles of the ratio, taking the weakest in each stretch.
+RATIO_QUANTILES = np.r_[0, np.geomspace(0.0005, 0.1, 24), np.linspace(0.1, 1, 20)[1:-1]]
+TELLING_RATIOS = 1 + np.geomspace(0.005, 1, 12)  # stretches begin at these too, since the guarantee is steep near 1
+
+GUARANTEE, APPROXIMATION, EXACT, LIMIT, YARDSTICK = "guarantee", "approximation", "exact", "limit", "yardstick"
 
 
 @dataclass(frozen=True)
 class Model:
-    """What theory needs to know of an experiment, besides a cell."""
+    """What theory needs to know of an experiment, besides a cell. No formula depends on `seed` or `trials`."""
 
     matrix: str = "gaussian"
     signal: str = "gaussian"
     seed: int = 0
-    trials: int = MOST_SIGNALS
-
-    def values(self, k: int, count: int) -> Floats:
-        """The non-zeros of the first trials' signals, one trial to a row."""
-        return _values(self.seed, self.signal, count, max(32, 1 << (k - 1).bit_length()))[:, :k]
+    trials: int = 1000
 
     def ratios(self, k: int, snr_db: float | None) -> Floats | None:
-        """min|xⱼ| / ‖ν‖ of each trial; None without noise."""
-        if snr_db is None:
-            return None
-        values = self.values(k, min(self.trials, MOST_SIGNALS))
-        return np.abs(values).min(axis=1) / (np.linalg.norm(values, axis=1) * noise_share(snr_db))
+        """Equally likely values of min|xⱼ| / ‖ν‖, rising; None without noise."""
+        return None if snr_db is None else weakest_shares(self.signal, k) / noise_share(snr_db)
 
     def premise_share(self, k: int, snr_db: float | None) -> float:
-        """The share of the trials with min|xⱼ| > ‖ν‖. At no n can Theorem III.6 promise more than this."""
+        """The chance that min|xⱼ| > ‖ν‖. At no n can Theorem III.6 promise more than this."""
         ratios = self.ratios(k, snr_db)
         return 1.0 if ratios is None else float(np.mean(ratios > LEAST_RATIO))
-
-
-@functools.lru_cache(maxsize=8)
-def _values(seed: int, signal: str, count: int, k: int) -> Floats:
-    return np.array([draw_values(seed, trial, signal, k) for trial in range(count)])
 
 
 @dataclass(frozen=True)
 class Formula:
     key: str
-    titles: tuple[str, str | None]  # without noise and with it; None if it does not cover noise
-    guarantee: bool  # else an approximation
+    titles: tuple[str | None, str | None]  # without noise and with it; None where it does not apply
+    kind: str
     papers: bool
     matrices: tuple[str, ...]
-    chance: Callable[[Model, Cell], float]  # of OLS's success
+    chance: Callable[[Model, Cell], float]  # of success; a yardstick gives the NMSE instead
     needed: Callable[[Model, Cell, float], float | None]  # n for a probability; the cell's own n is ignored
-    seconds: Callable[[Cell], float] = lambda cell: 1e-4 + 5e-6 * cell.k * (1 if cell.snr_db is None else 20)
-    sampled: bool = False  # slow and slightly random, so it is computed only at the measured cells
+    seconds: Callable[[Cell], float]  # estimated, for one `chance`
+    points: int = 160  # on a curve against n; 0 if it is so slow that it is computed only at the measured cells
+    series: Series | None = None  # the solver whose own curve it is
+
+    @property
+    def sampled(self) -> bool:
+        return self.points == 0
+
+    @property
+    def standing(self) -> str:
+        """Its kind and its author, as in "paper's guarantee"."""
+        if self.kind == EXACT:
+            return "exact, not the paper's"
+        return f"paper's {self.kind}" if self.papers else f"our {self.kind}"
 
     def title(self, noisy: bool) -> str:
         without_noise, with_noise = self.titles
-        return with_noise if noisy and with_noise else without_noise
+        return (with_noise if noisy else without_noise) or without_noise or with_noise or ""
 
     def why_silent(self, matrix: str, noisy: bool) -> str:
         if matrix not in self.matrices:
             kinds = " or ".join(MATRICES[name] for name in self.matrices)
             return f"{self.title(noisy)} does not apply: it is about {kinds} matrices."
-        if noisy and self.titles[1] is None:
-            return f"{self.titles[0]} does not apply: it is for measurements without noise."
+        if self.titles[1 if noisy else 0] is None:
+            return f"{self.title(noisy)} does not apply: it is for measurements {'without' if noisy else 'with'} noise."
         return ""
 
 
-def _runs(k: int) -> int:
-    """Enough for a standard error under 0.007 up to k = 60, and under 0.02 beyond."""
-    return min(4000, max(500, 10**9 // k**3))
+def _guaranteed(solver: str, model: Model, cell: Cell, intervals: int = COARSE) -> float:
+    """Our guarantee, averaged over the signals. For OLS without noise, the better of it and `sharper_bound`."""
+    n, m, k, snr_db = cell
+    if (ratios := model.ratios(k, snr_db)) is None:
+        chance = float(guarantees(n, m, k, None, solver, intervals)[0])
+        could_be_better = solver == "ols" and chance < 0.999 and n > 12 * k  # below that, the other one is no use
+        return max(chance, sharper_bound(n, m, k)) if could_be_better else chance
+    places = np.union1d((RATIO_QUANTILES * ratios.size).astype(int), np.searchsorted(ratios[:-1], TELLING_RATIOS))
+    return (
+        float(guarantees(n, m, k, ratios[places], solver, intervals) @ np.diff(places, append=ratios.size))
+        / ratios.size
+    )
 
 
-@functools.lru_cache(maxsize=512)
-def _chances(signal: str, seed: int, n: int, k: int, snr_db: float | None) -> Floats:
-    return derailing_chances(n, Model(signal=signal, seed=seed).values(k, _runs(k)), noise_share(snr_db), seed)
+def _guarantee(key: str, title: str, solver: str) -> Formula:
+    def needed(model: Model, cell: Cell, level: float) -> int | None:
+        if model.premise_share(cell.k, cell.snr_db) <= level:
+            return None
+        return _least_n(lambda n: _guaranteed(solver, model, cell._replace(n=n), FINE) >= level, 16 * cell.k)
+
+    def seconds(cell: Cell) -> float:
+        return 1e-4 + cell.k * (1.5e-4 if cell.snr_db is None else 5e-4)
+
+    chance = functools.partial(_guaranteed, solver)
+    return Formula(key, (title, title), GUARANTEE, False, ("gaussian",), chance, needed, seconds, points=48)
 
 
-def _predicted(model: Model, cell: Cell) -> float:
-    if cell.k > MOST_PREDICTED_K:
-        return np.nan
-    return predicted_success(_chances(model.signal, model.seed, cell.n, cell.k, cell.snr_db), cell.m, cell.k)
+def _least_n(reaches: Callable[[int], bool], guess: int) -> int | None:
+    """None beyond 10⁹, where nobody measures."""
+    n = least_n(lambda n: n > 10**9 or reaches(n), guess)
+    return n if n and n <= 10**9 else None
 
 
-def _predicted_need(model: Model, cell: Cell, level: float) -> float | None:
-    def n_at(rung: int) -> int:
-        return round(cell.k * RUNG**rung) + rung
+def _ceiling(model: Model, cell: Cell) -> float:
+    ratios = model.ratios(cell.k, cell.snr_db)
+    return 1.0 if ratios is None else success_ceiling(cell.n, cell.m, cell.k, ratios)
 
-    def chance(rung: int) -> float:
-        return _predicted(model, cell._replace(n=n_at(rung)))
 
-    rung = least_n(lambda rung: rung > MOST_RUNGS or chance(rung) >= level, 32)
-    if rung is None or rung > MOST_RUNGS:
-        return None
-    n = crossing([n_at(rung - 1), n_at(rung)], [chance(rung - 1), chance(rung)], level, _runs(cell.k))
-    return cell.k if np.isnan(n) else n
+def _prediction(key: str, title: str, series: Series) -> Formula:
+    return Formula(
+        key,
+        (title, title),
+        APPROXIMATION,
+        papers=False,
+        matrices=("gaussian",),
+        chance=lambda model, cell: predictions.chance(series, model.signal, cell),
+        needed=lambda model, cell, level: predictions.needed(series, model.signal, cell, level),
+        seconds=functools.partial(predictions.seconds, series),
+        points=0,
+        series=series,
+    )
 
 
 _PAPERS_MATRICES = ("gaussian", "bernoulli")
@@ -120,45 +149,82 @@ FORMULAS = {
         Formula(
             "theorem",
             ("Theorem III.5", "Theorem III.6"),
-            guarantee=True,
+            GUARANTEE,
             papers=True,
             matrices=_PAPERS_MATRICES,
             chance=lambda model, c: averaged_bound(c.n, c.m, c.k, model.ratios(c.k, c.snr_db)),
             needed=lambda model, c, level: averaged_requirement(c.m, c.k, level, model.ratios(c.k, c.snr_db)),
+            seconds=lambda cell: 1e-4 + 5e-6 * cell.k * (1 if cell.snr_db is None else 15),
         ),
         Formula(
             "remark",
             ("Remark 1", "Remark 1"),
-            guarantee=False,
+            APPROXIMATION,
             papers=True,
             matrices=_PAPERS_MATRICES,
             chance=lambda model, c: remark_probability(c.n, c.m, c.k),
             needed=lambda model, c, level: remark_measurements(c.m, c.k, level),
             seconds=lambda cell: 1e-5,
         ),
+        _guarantee("sharper", "Sharper bound", "ols"),
+        _guarantee("sharper_omp", "Sharper bound for OMP", "omp"),
+        _prediction("predicted", "Prediction for OLS", Series("ols")),
         Formula(
-            "sharper",
-            ("Sharper bound", None),
-            guarantee=True,
+            "l1",
+            ("Formula for ℓ1", None),
+            EXACT,
             papers=False,
             matrices=("gaussian",),
-            chance=lambda model, c: sharper_bound(c.n, c.m, c.k),
-            needed=lambda model, c, level: sharper_measurements(c.m, c.k, level),
-            seconds=lambda cell: 5e-4 + 2.5e-4 * cell.k,
+            chance=lambda model, c: l1_success(c.n, c.m, c.k),
+            needed=lambda model, c, level: least_n(lambda n: l1_success(n, c.m, c.k) >= level, 4 * c.k),
+            seconds=lambda cell: 5e-4,
+            series=Series("bp"),
         ),
         Formula(
-            "predicted",
-            ("Prediction", "Prediction"),
-            guarantee=False,
+            "ceiling",
+            (None, "Best possible in Gaussian noise"),
+            LIMIT,
             papers=False,
             matrices=("gaussian",),
-            chance=_predicted,
-            needed=_predicted_need,
-            seconds=lambda c: 1e-5 if c.k > MOST_PREDICTED_K else _runs(c.k) * (1e-6 * c.k + 2e-10 * c.k**3),
-            sampled=True,
+            chance=_ceiling,
+            needed=lambda model, c, level: _least_n(lambda n: _ceiling(model, c._replace(n=n)) >= level, 4 * c.k),
+            seconds=lambda cell: 4e-3,
+            points=24,
+        ),
+        Formula(
+            "oracle",
+            (None, "Least squares on the true support"),
+            YARDSTICK,
+            papers=False,
+            matrices=("gaussian",),
+            chance=lambda model, c: oracle_nmse(c.n, c.k, noise_share(c.snr_db)),
+            needed=lambda model, c, level: None,
+            seconds=lambda cell: 1e-6,
         ),
     )
 }
+
+
+def own_formula(series: Series) -> str | None:
+    """The key of the formula that gives this solver's own chance of success, if there is one."""
+    score, L = SOLVERS[series.solver].score, series.L or 1
+    if series.solver == "bp":
+        return "l1"
+    if score is None:
+        return None
+    if L == 1:
+        return "predicted" if score == "ols" else "predicted:omp:"
+    return f"predicted:{series.solver}:{L}"
+
+
+@functools.cache
+def formula_of(key: str) -> Formula:
+    """An entry of `FORMULAS`, or a prediction that `own_formula` has named."""
+    if key in FORMULAS:
+        return FORMULAS[key]
+    _, solver, L = key.split(":")
+    series = Series(solver, int(L) if L else None)
+    return _prediction(key, f"Prediction for {series.title}", series)
 
 
 class Point(NamedTuple):
@@ -169,18 +235,44 @@ class Point(NamedTuple):
 
 
 def evaluate(key: str, model: Model, cells: tuple[Cell, ...], level: float | None) -> list[Point]:
-    formula = FORMULAS[key]
+    formula = formula_of(key)
     values = (formula.chance(model, c) if level is None else formula.needed(model, c, level) for c in cells)
     return [Point(key, c, level, np.nan if v is None else v) for c, v in zip(cells, values, strict=True)]
 
 
 def evaluations(key: str, model: Model, cells: Sequence[Cell], level: float | None = None) -> list[Task]:
-    """`evaluate`, cut into short tasks."""
+    """`evaluate`, cut into short tasks, which are equal for every seed and number of trials."""
+    formula, model = formula_of(key), Model(model.matrix, model.signal)
     cells = [cell for cell in cells if cell.k <= cell.m]
-    each = max((FORMULAS[key].seconds(cell) for cell in cells), default=1) * (1 if level is None else 8)
-    step = max(1, int(0.1 / each))
+    searching = 1 if level is None else _evaluations_in_a_search(formula)
+    step = max(1, int(0.1 / searching / max((formula.seconds(cell) for cell in cells), default=1)))
     chunks = (tuple(cells[i : i + step]) for i in range(0, len(cells), step))
-    return [Task(evaluate, (key, model, chunk, level), each * len(chunk)) for chunk in chunks]
+    return [Task(evaluate, (key, model, c, level), searching * sum(map(formula.seconds, c))) for c in chunks]
+
+
+def _evaluations_in_a_search(formula: Formula) -> int:
+    if formula.sampled:
+        return 3
+    return 40 if formula.kind == GUARANTEE and not formula.papers else 8
+
+
+def quick_and_slow(work: Tasks) -> tuple[Tasks, Tasks]:
+    """The quickest curves and thresholds that fit in `AT_ONCE` together, each of them whole; and the rest."""
+
+    def result_of(task: Task) -> tuple[str, float | None]:
+        key, _, _, level = task.arguments
+        return key, level
+
+    costs: dict[tuple[str, float | None], float] = {}
+    for task in work.tasks:
+        costs[result_of(task)] = costs.get(result_of(task), 0) + task.seconds
+    quick, spent = set(), 0.0
+    for key, level in sorted(costs, key=lambda result: (not formula_of(result[0]).papers, costs[result])):
+        if not formula_of(key).sampled and spent + costs[key, level] <= AT_ONCE:
+            quick.add((key, level))
+            spent += costs[key, level]
+    now = tuple(task for task in work.tasks if result_of(task) in quick)
+    return Tasks(now), Tasks(tuple(task for task in work.tasks if result_of(task) not in quick))
 
 
 def points_of(results: Iterable[list[Point]], key: str, level: float | None = None) -> list[Point]:

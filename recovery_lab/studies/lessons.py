@@ -9,13 +9,15 @@ import pandas as pd
 
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
-from recovery_lab.studies.formulas import Model
+from recovery_lab.studies.formulas import Model, points_of
 from recovery_lab.studies.phase_transition import grids, headlines
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.studies.playground.outcomes import Outcome, ProblemSettings, SolverSettings, judged, solve_case
 from recovery_lab.wording import counted
 from solvers import Recovery, StopReason
 from solvers.lasso import default_lam
+from theory import noiseless_bound
+from theory.search import least_n
 
 TRIALS = 200
 N, M, KS = 64, 128, tuple(range(1, 42, 2))
@@ -28,7 +30,7 @@ def against_k(solvers: tuple[str, ...], **settings: Any) -> Phase:
 def against_n(k: int) -> Phase:
     at = Cell(40, 256, k)
     spec = Spec(n=tuple(grids.automatic("n", at, Model())), m=(at.m,), k=(k,), solvers=("ols",), trials=TRIALS)
-    return Phase(spec, "n", at, overlays=("theorem",))
+    return Phase(spec, "n", at, overlays=("theorem", "sharper"))
 
 
 def by_ols(case: ProblemSettings) -> Outcome:
@@ -117,10 +119,15 @@ def flat_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -
 def guarantee_takeaway(phase: Phase, table: pd.DataFrame, theory: headlines.Theory) -> str:
     if not (gap := headlines.gap(phase, table, theory)):
         return headlines.NOTHING_YET
-    return (
-        f"{headlines.gap_sentence(phase, *gap)} A guarantee must cover the worst x, and gives ground at each step of"
-        " its proof. It tells you how n grows, not what n to use."
+    _, m, k, _ = phase.at
+    p2_starts = least_n(lambda n: noiseless_bound(n, m, k, 0.5, 1 - 1e-9).p2 > 0, 64 * k)
+    text = (
+        f"{headlines.gap_sentence(phase, *gap)} Its proof gives most ground where it asks the true columns to be well"
+        f" conditioned in every direction at once: that step alone says nothing below n = {p2_starts:,}."
     )
+    if ours := points_of(theory, "sharper", gap[1]):
+        text += f" Ours asks only about the residual's direction, and needs n = {ours[0].value:,.0f}."
+    return text
 
 
 def noise_level(case: ProblemSettings) -> float:

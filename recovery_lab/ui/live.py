@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -15,6 +16,7 @@ from recovery_lab.scheduling.jobs import Bundle, Need, SweepJob, Tasks, job_for
 from recovery_lab.scheduling.pool import server_pool
 from recovery_lab.ui import components, frame, receipt, tabs
 from recovery_lab.ui.address import address
+from recovery_lab.ui.cache import cached
 from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
 
@@ -123,6 +125,11 @@ def _request(run: Run, tab: tabs.Tab) -> None:
             server_pool().request(job, run.owner, amount, lambda: (kept := weak()) is not None and not kept.away)
 
 
+def at_once(work: Tasks) -> list[Any]:
+    """The results of quick tasks, computed here and shared among users."""
+    return [cached(task.function, *task.arguments) for task in work.tasks]
+
+
 def buttons(run: Run, label: str = "Run") -> None:
     if run.active:
         st.button("Stop", key=f"stop_{run.slot}", icon=":material/stop:", on_click=run.set_mode, args=("stopped",),
@@ -149,18 +156,21 @@ def show(
     ready: Callable[[], bool] | None = None,
     below: bool = False,
     patience: float = FIRST_PAINT,
+    meanwhile: Callable[[], None] | None = None,
 ) -> None:
     """Call `draw` now, and `every` so many seconds until the run ends.
 
     The first drawing waits until `ready`, for `patience` seconds at most. Until then, and while the run is postponed,
-    the last drawing stays, marked as stale. The buttons and the progress bar go in the page's header, or `below` the
-    drawing, or in the page's own `toolbar`. With `tally`, the number of trials stays on show when all are done.
+    the last drawing stays, marked as stale; a page that has something current to show during a drag draws that
+    `meanwhile` instead. The buttons and the progress bar go in the page's header, or `below` the drawing, or in the
+    page's own `toolbar`. With `tally`, the number of trials stays on show when all are done.
     """
-    stage = st.container(key="stage")
+    stage = st.container(key=f"stage_{run.slot}")
     note = stage.empty()
-    if run.postponed or (run.outdated and run.active):
+    stand_in = meanwhile if run.postponed else None
+    if not stand_in and (run.postponed or (run.outdated and run.active)):
         with note:
-            components.stale_note(key="stale_note")  # browser/page.css greys whatever follows it
+            components.stale_note(key=f"stale_note_{run.slot}")  # browser/page.css greys whatever follows it
     if toolbar is None:
         toolbar = st.container(horizontal=True, vertical_alignment="center") if below else frame.header()
     if not run.postponed:
@@ -182,8 +192,8 @@ def show(
             st.rerun()  # the whole page, to end the timer and change the buttons
         with tabs.this_tab().running, frame.guarded():
             errors = st.container()  # always there, so that an error does not move the charts to another place
-            if run.last_drawing:
-                run.last_drawing()
+            if drawing := stand_in or run.last_drawing:
+                drawing()
             if not run.postponed:
                 with errors:
                     _show_errors(run)

@@ -6,7 +6,6 @@ from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.problems import MATRICES, SIGNALS
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import BASES
-from recovery_lab.studies.formulas import FORMULAS
 from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
 from recovery_lab.wording import short
@@ -97,10 +96,10 @@ more_L = Choices("more_L", "Also L", (), "Further values of L, each with its own
 trials = Number("trials", "Trials", 200, "Random problems at each point. Raising it keeps those already solved.",
                 stops=decades(1, 4), low=1, high=MOST_TRIALS, beyond=_HEADLESS)
 sweep_engine = Choice("sweep_engine", "Convex engine", "path", _ENGINE_HELP, _ENGINES)
-overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predicted"),
-                   "All are about OLS. The theorem is III.5 without noise, and III.6 with it. The sharper bound"
-                   " and the prediction are not in the paper.",
-                   {key: "Theorem" if key == "theorem" else formula.title(False) for key, formula in FORMULAS.items()})
+overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predicted", "ceiling"),
+                   "The theorem (III.5 without noise, III.6 with it) and Remark 1 are the paper's. The rest are not.",
+                   {"theorem": "Theorem", "remark": "Remark 1", "sharper": "Sharper bound",
+                    "predicted": "Each solver's theory", "ceiling": "What noise allows"})
 auto = Switch("auto", "Run on every change", True, "Quick sweeps start by themselves. Switch off to wait for Run.")
 opens = Choice("opens", "A click opens a trial that", "failing", "If the point has none, it opens the other kind.",
                {"failing": "Failed", "succeeding": "Succeeded"})

@@ -51,7 +51,7 @@ def test_slow_results_are_marked_whenever_they_lag_behind(page):
     visit(page, "/?k=2&seed=3")
     k_in = "document.querySelector('.st-key-chart_{}').textContent.match(/of (\\d+) found/)[1]"
     greedy, slower = k_in.format("coefficients"), k_in.format("coefficients-of-the-slower-solvers")
-    faded = "getComputedStyle(document.querySelector('.st-key-stage').lastElementChild).opacity < 0.5"
+    faded = "getComputedStyle(document.querySelector('.st-key-stage_playground').lastElementChild).opacity < 0.5"
     with watching(page, f"{greedy} == {slower} ? 'current' : {faded} ? 'marked' : 'unmarked'") as states:
         drag(k_slider(page), 24, seconds=2)
         expect(page.get_by_role("figure", name="slower solvers")).to_contain_text("of 25 found")

@@ -24,6 +24,10 @@ from tests.helpers import finished, open_page, press, said, under_way, words
         ({"lesson": "noise"}, "the smallest non-zero that decides"),
         ({"lesson": "noise", "lesson_snr_db": 44}, "Add noise"),
         ({"lesson": "guarantee"}, "only at n = 806"),
+        (
+            {"lesson": "guarantee"},
+            "says nothing below n = 315. Ours asks only about the residual's direction, and needs n = 71",
+        ),
     ],
 )
 def test_a_takeaway_follows_the_screen_and_its_link_opens(query, takeaway):

@@ -7,7 +7,7 @@ import pytest
 from recovery_lab.charts.lines import shared_lines
 from recovery_lab.experiments import Spec, run_sweep
 from recovery_lab.experiments.design import Series
-from recovery_lab.problems import make_problem
+from solvers.registry import SOLVERS
 from tests.helpers import (
     charts,
     checked,
@@ -33,7 +33,7 @@ def test_the_default_view_teaches_the_gap():
     measured, factor = re.search(r"95 % at n ≈ (\d+), but Theorem III.5 .* n = 1,438: (\d+) times", said(app)).groups()
     assert 50 <= int(measured) <= 60
     assert int(factor) == pytest.approx(1438 / int(measured), abs=1)
-    assert {"Theorem III.5 (guarantee)", "Remark 1 (approximation)"} <= set(trace_names(app))
+    assert {"Theorem III.5 (paper's guarantee)", "Remark 1 (paper's approximation)"} <= set(trace_names(app))
     assert "factor p2" in said(app)
     assert len(table_of(app)) == 6
 
@@ -51,9 +51,9 @@ def test_every_axis_and_metric(axis, metric):
 
 def test_noise_brings_the_other_theorem_and_its_premise():
     app = phase(snr_db=30, signal="pam2")
-    assert "Theorem III.6 (guarantee)" in trace_names(app)
-    assert "100 % of the trials meet" in said(app)
-    assert " 0 % of the trials meet" in said(phase(snr_db=5, signal="pam2"))
+    assert "Theorem III.6 (paper's guarantee)" in trace_names(app)
+    assert "100 % of random signals meet" in said(app)
+    assert " 0 % of random signals meet" in said(phase(snr_db=5, signal="pam2"))
 
 
 def test_a_bound_that_is_silent_or_zero_says_why():
@@ -120,16 +120,19 @@ def test_no_companion_where_it_would_add_nothing(query):
 @pytest.mark.parametrize("snr_db", [20, 30])
 def test_the_axis_runs_out_to_the_noisy_theorems_ceiling(snr_db):
     app = phase(snr_db=snr_db, trials=60, solvers="aols", n_values="20,60", overlays="theorem")
-    problems = [make_problem(10, 256, 10, snr_db=snr_db, seed=1, trial=trial) for trial in range(60)]
-    share = np.mean([np.abs(p.x[p.support]).min() > p.noise_norm for p in problems])
-    assert 0.9 * share <= theorem_in(app, "Phase transition")[1].max() <= share
-    assert f"its ceiling: {100 * share:.0f} %" in trace_names(app)
+    sizes = np.abs(np.random.default_rng(7).standard_normal((400_000, 10)))
+    share = np.mean(sizes.min(axis=1) > np.linalg.norm(sizes, axis=1) * 10 ** (-snr_db / 20))
+    assert 0.85 * share <= theorem_in(app, "Phase transition")[1].max() <= share + 0.002
+    (ceiling,) = (
+        line for line in app.session_state["downloads"].charts["Phase transition"][0].data if "its ceiling" in line.name
+    )
+    assert ceiling.y[0] == pytest.approx(share, abs=0.004)
 
 
 def test_the_map_is_one_heat_map_under_every_contour():
     app = phase(view="map", m=64, map_of="gols2")
     assert len(charts(app)) == 1
-    assert {"success rate of GOLS (L = 2)", "AOLS", "ℓ1", "Theorem III.5 (guarantee)"} <= set(trace_names(app))
+    assert {"success rate of GOLS (L = 2)", "AOLS", "ℓ1", "Theorem III.5 (paper's guarantee)"} <= set(trace_names(app))
     ns, ks = theorem_in(app, "Phase map")
     assert ns.tolist() == [required_measurements(64, int(k), 0.95) for k in ks]
 
@@ -137,22 +140,50 @@ def test_the_map_is_one_heat_map_under_every_contour():
 def test_a_contour_that_is_never_reached_says_so_and_offers_another():
     app = phase(view="map", snr_db=30, trials=60, solvers="aols", n_values="16:64:16", k_values="4:16:4")
     assert "Theorem III.6 never cross 95 % on this map" in said(app)
-    assert "Theorem III.6 (guarantee of 50 %)" in trace_names(app)
+    assert "Theorem III.6 (paper's guarantee of 50 %)" in trace_names(app)
     app = finished(press(app, "Show the 50"))
-    assert {"AOLS", "Theorem III.6 (guarantee)"} <= set(trace_names(app))
+    assert {"AOLS", "Theorem III.6 (paper's guarantee)"} <= set(trace_names(app))
     assert "never cross" not in said(app)
 
 
-def test_a_sweep_waits_for_the_hand_to_rest(page_pool):
-    app = phase()
-    before = charts(app)
+def test_formulas_follow_a_drag_and_the_sweep_waits_for_the_hand_to_rest(page_pool):
+    app, needed = phase(), required_measurements(256, 4, 0.95)
     slide(app, "k", 4, hand="moving")
-    assert components(app, "stale_note")
-    assert charts(app) == before
+    assert f"guarantees 95 % from n = {needed}" in said(app)
+    assert {"measured for earlier settings", "Sharper bound (our guarantee)"} <= set(trace_names(app))
+    assert "AOLS" not in trace_names(app)
     assert not page_pool.work()
     finished(slide(app, "k", 4, hand="resting"))
-    assert not components(app, "stale_note")
-    assert f"only at n = {required_measurements(256, 4, 0.95)}" in said(app)
+    assert "measured for earlier settings" not in trace_names(app)
+    assert f"only at n = {needed}" in said(app)
+
+
+def test_a_map_is_marked_as_stale_during_a_drag(page_pool):
+    app = phase(view="map", m=48)
+    before = charts(app)
+    slide(app, "m", 50, hand="moving")
+    assert (charts(app), len(components(app, "stale_note")), page_pool.work()) == (before, 1, False)
+
+
+def test_formulas_are_drawn_before_the_first_trial():
+    names = trace_names(open_page("pages/phase_transition.py", auto="off"))
+    assert {"Theorem III.5 (paper's guarantee)", "Theory for ℓ1 (exact, not the paper's)"} <= set(names)
+
+
+def test_each_solvers_theory_lies_behind_it_in_its_colour_with_no_more_labels():
+    lines = charts(phase(solvers="ols,aols,gols,omp,bp,lasso", trials=200))[0]["data"]
+    pale = {line["legendgroup"]: line["line"]["color"] for line in lines[:4]}
+    assert pale == {SOLVERS[name].title(2): SOLVERS[name].colour for name in ("ols", "gols", "omp", "bp")}
+    assert sum(line.get("showlegend", True) for line in lines) <= 8
+
+
+def test_noise_brings_the_ceiling_and_the_yardstick():
+    app = phase(snr_db=30, n_values="30,60")
+    assert "Best possible in Gaussian noise (our limit)" in trace_names(app)
+    assert "Formula for ℓ1 does not apply" in said(app)
+    assert "Least squares on the true support (our yardstick)" in trace_names(
+        phase(snr_db=30, metric="nmse", n_values="11,30,60")
+    )
 
 
 def test_run_stop_and_more_trials():
@@ -161,7 +192,9 @@ def test_run_stop_and_more_trials():
     assert "10 trials" in said(finished(press(app, "Run")))
     bar = press(app, "More trials").get("progress")[0].proto
     assert (bar.text.split(" · ")[0], bar.value) == ("10 of 20 trials", 50)
-    assert {"Theorem III.5 (guarantee)", "Prediction (approximation)"} <= set(trace_names(app))  # not computed anew
+    assert {"Theorem III.5 (paper's guarantee)", "Theory for AOLS (our approximation)"} <= set(
+        trace_names(app)
+    )  # not computed anew
     assert "20 trials" in said(finished(app))
     app.query_params["trials"] = "50000"
     stopped = press(checked(app.run()), "Stop")
@@ -210,4 +243,12 @@ def test_a_point_of_an_opened_file_leads_to_its_trial(kind, opens, verdict):
 
 def test_the_map_in_shares_has_the_donoho_tanner_curve():
     app = finished(open_page("pages/phase_transition.py", view="map", plane="shares", m=48, solvers="bp", trials=10))
-    assert {"Donoho–Tanner (ℓ1, 50 %)", "Prediction (approximation)"} <= set(trace_names(app))
+    assert {"Donoho–Tanner (ℓ1, 50 %)", "Prediction for OLS (our approximation)"} <= set(trace_names(app))
+
+
+@pytest.mark.parametrize(
+    "view", [{}, {"axis": "k"}, {"axis": "L"}, {"snr_db": 30}, {"view": "map"}, {"view": "map", "plane": "shares"}]
+)
+def test_the_theory_of_a_default_view_is_computed_unasked(view):
+    run = open_page("pages/phase_transition.py", **view).session_state["run_phase"]
+    assert run.asked[-1] == run.needs[-1][1] > 0

@@ -47,6 +47,10 @@ def test_no_guarantee_exceeds_the_measured_rate(signal, snr_db):
         (Cell(128, 256, 20, 20), "pam2"),
         (Cell(60, 256, 10, 35), "gaussian"),
         (Cell(30, 64, 3, 3), "decaying"),
+        (Cell(41, 41, 40), "pam2"),
+        (Cell(60, 21, 20, -5), "pam2"),
+        (Cell(100, 160, 24), "pam2"),
+        (Cell(11, 13, 10), "gaussian"),
     ],
 )
 def test_the_prediction_agrees_with_full_simulation(cell, signal):

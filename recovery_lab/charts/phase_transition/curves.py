@@ -12,7 +12,7 @@ from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.theme import THEORY, Trace
 from recovery_lab.experiments.design import Series
-from recovery_lab.studies.formulas import FORMULAS, Point, points_of
+from recovery_lab.studies.formulas import Point, formula_of, own_formula, points_of
 from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR, Phase, by_series
 from solvers.registry import SOLVERS
 
@@ -35,7 +35,9 @@ def _measured(table: pd.DataFrame, axis: str, metric: str) -> dict[Series, pd.Da
     return curves
 
 
-def _measured_traces(curves: dict[Series, pd.DataFrame], axis: str, metric: str) -> list[Trace]:
+def _measured_traces(
+    curves: dict[Series, pd.DataFrame], axis: str, metric: str, with_bands: bool = True
+) -> list[Trace]:
     """Bands, then lines. Each point's `customdata` is its row in the table."""
     heights = {series: np.log10(curve["y"]) if metric == "nmse" else curve["y"] for series, curve in curves.items()}
     labels = shared_lines({series: np.r_[curves[series]["x"], y] for series, y in heights.items()}, LINE_WIDTH)
@@ -44,13 +46,13 @@ def _measured_traces(curves: dict[Series, pd.DataFrame], axis: str, metric: str)
     bands, lines = [], []
     for place, (series, label) in enumerate(labels.items()):
         x, y, low, high = curves[series].to_numpy().T
-        visible = place == 0 or len(labels) <= MOST_BANDS
+        visible = with_bands and (place == 0 or len(labels) <= MOST_BANDS)
         bands.append(theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, visible=visible))
         intervals = [
             "" if math.isnan(start) else f"95 % interval: {start:{shown}} to {end:{shown}}"
             for start, end in zip(low, high, strict=True)
         ]
-        pointing: Trace = {"hovertext": intervals, "hovertemplate": f"{hover}<extra>{series.title}</extra>"}
+        pointing: Trace = {"hovertext": intervals, "hovertemplate": f"{hover}<extra>{series.title}, measured</extra>"}
         rows = curves[series].index.tolist()
         lines.append(theme.solver_line(series, x, y, variants[series], name=label, customdata=rows, **pointing))
     return bands + lines
@@ -82,26 +84,67 @@ def _axes(axis: str, metric: str, x: np.ndarray, may_be_logarithmic: bool = True
 
 
 def formula_name(key: str, noisy: bool) -> str:
-    return f"{FORMULAS[key].title(noisy)} ({'guarantee' if FORMULAS[key].guarantee else 'approximation'})"
+    return f"{formula_of(key).title(noisy)} ({formula_of(key).standing})"
+
+
+def formula_style(key: str, series: Series | None = None) -> dict[str, Any]:
+    """A solver's own theory is a wide, pale line in its colour."""
+    if series := series or formula_of(key).series:
+        return {"color": SOLVERS[series.solver].colour, "width": 8}
+    return theme.FORMULA_LINES[key]
+
+
+def _along_axis(phase: Phase, points: Sequence[Point]) -> tuple[list[float], list[float]]:
+    y = [point.value if math.isfinite(point.value) else math.nan for point in points]
+    if phase.axis == "L":
+        return [min(phase.spec.L), max(phase.spec.L)], y * 2
+    return [getattr(point.cell, str(phase.axis)) for point in points], y
+
+
+def _own_theory(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
+    """Behind each solver's measurements, with no label of its own. Along L, a solver's values of L make one line."""
+    lines: dict[Series, tuple[str, list[float], list[float]]] = {}
+    for series in phase.series:
+        key = own_formula(series)
+        if key is None or key not in phase.shown or not (points := points_of(theory, key)):
+            continue
+        if phase.axis == "L" and series.L:
+            _, x, y = lines.setdefault(Series(series.solver), (key, [], []))
+            x.append(series.L)
+            y.append(points[0].value)
+        elif all(key != drawn for drawn, _, _ in lines.values()):
+            lines[series] = key, *_along_axis(phase, points)
+    traces = []
+    for series, (key, x, y) in lines.items():
+        name = f"Theory for {series.title} ({formula_of(key).standing})"
+        pale: Trace = {"opacity": 0.25, "showlegend": False, "legendgroup": series.title}
+        hover = f"%{{x}}: %{{y:.1%}}<br>{name}<extra></extra>"
+        traces.append(theme.line(name, x, y, formula_style(key, series), hovertemplate=hover, **pale))
+    return traces
 
 
 def _theory_traces(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
     traces = []
     for key in phase.shown:
-        if points := points_of(theory, key):
-            y = [point.value for point in points]
-            if phase.axis == "L":
-                x, y = [min(phase.spec.L), max(phase.spec.L)], y * 2
-            else:
-                x = [getattr(point.cell, str(phase.axis)) for point in points]
-            hover = f"%{{x}}: %{{y:.1%}}<extra>{FORMULAS[key].title(phase.noisy)}</extra>"
-            style = theme.FORMULA_LINES[key]
-            traces.append(theme.line(formula_name(key, phase.noisy), x, y, style, hovertemplate=hover))
+        if not formula_of(key).series and (points := points_of(theory, key)):
+            (x, y), name = _along_axis(phase, points), formula_name(key, phase.noisy)
+            hover = f"%{{x}}: %{{y:{'.3g' if phase.metric == 'nmse' else '.1%'}}}<br>{name}<extra></extra>"
+            traces.append(theme.line(name, x, y, formula_style(key), hovertemplate=hover))
             if key == "theorem" and (ceiling := phase.ceiling):
                 dotted = {"color": THEORY, "width": 1.5, "dash": "dot"}
                 ends = [math.sqrt(x[0] * x[-1]), x[-1]]
                 traces.append(theme.line(f"its ceiling: {100 * ceiling:.0f} %", ends, [ceiling] * 2, dotted))
     return traces
+
+
+def _earlier_traces(phase: Phase, table: pd.DataFrame) -> list[Trace]:
+    """Measurements for earlier settings, in grey, under one label."""
+    curves = _measured(table, str(phase.axis), phase.metric).values()
+    quiet: Trace = {"hoverinfo": "skip", "legendgroup": "earlier", "meta": theme.DECORATION, "opacity": 0.4}
+    return [
+        theme.line("measured for earlier settings", c["x"], c["y"], {"color": theme.GREY}, showlegend=i == 0, **quiet)
+        for i, c in enumerate(curves)
+    ]
 
 
 def phase_curves(
@@ -110,15 +153,24 @@ def phase_curves(
     theory: Sequence[list[Point]],
     gap: tuple[float, float, float] | None = None,
     height: int = 470,
+    is_earlier: bool = False,
 ) -> go.Figure:
-    """Measurements and theory. `gap` is a level, and the n at which a measured curve and the theorem reach it."""
+    """Measurements and theory. `gap` is a level, and the n at which a measured curve and the theorem reach it.
+
+    If the table `is_earlier`, it is from other settings than the theory's.
+    """
     assert phase.axis
-    measured = _measured_traces(_measured(table, phase.axis, phase.metric), phase.axis, phase.metric)
-    traces = _theory_traces(phase, theory) + measured
+    own = _own_theory(phase, theory)
+    if is_earlier:
+        measured = _earlier_traces(phase, table)
+    else:  # a band over a pale line would be mud, so there it shows only when its label is pointed at
+        measured = _measured_traces(_measured(table, phase.axis, phase.metric), phase.axis, phase.metric, not own)
+    traces = own + _theory_traces(phase, theory) + measured
     planned = [value for value in getattr(phase.spec, phase.axis) if value is not None]
     layout = _axes(phase.axis, phase.metric, np.concatenate([planned, *(trace["x"] for trace in traces)]))
-    if gap:
-        layout["annotations"] = _gap_arrow(*gap, log=layout["xaxis"].get("type") == "log")
+    layout["annotations"] = _gap_arrow(*gap, log=layout["xaxis"].get("type") == "log") if gap else []
+    if own and not is_earlier:
+        layout["annotations"].append(theme.caption("Dots: measured. Pale lines: our theory.", 0, 1))
     return theme.figure(traces, height=height, labels=True, margin=MARGIN, **layout)
 
 

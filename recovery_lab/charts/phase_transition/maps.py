@@ -10,10 +10,10 @@ import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
-from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name
+from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name, formula_style
 from recovery_lab.charts.theme import DECORATION, GREY, Trace
 from recovery_lab.experiments.design import Series
-from recovery_lab.studies.formulas import FORMULAS, Point, points_of
+from recovery_lab.studies.formulas import Point, formula_of, points_of
 from recovery_lab.studies.phase_transition.view import AXES, Phase, by_series
 from recovery_lab.wording import short
 from solvers.registry import SOLVERS
@@ -79,8 +79,9 @@ def _theory_lines(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
             x, y = _place(phase, [point.value for point in points], [point.cell.k for point in points])
             name = formula_name(key, phase.noisy)
             if level and level != phase.level:
-                name = f"{FORMULAS[key].title(phase.noisy)} (guarantee of {100 * level:.0f} %)"
-            traces.append(theme.line(name, x, y, theme.FORMULA_LINES[key], hoverinfo="skip"))
+                name = f"{formula_of(key).title(phase.noisy)} (paper's guarantee of {100 * level:.0f} %)"
+            opacity = 0.45 if formula_of(key).series else 1
+            traces.append(theme.line(name, x, y, formula_style(key), hoverinfo="skip", opacity=opacity))
     if phase.has_donoho_tanner:
         x = np.linspace(0.005, 1, 120)
         name, style = "Donoho–Tanner (ℓ1, 50 %)", theme.FORMULA_LINES["donoho_tanner"]

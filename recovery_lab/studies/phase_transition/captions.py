@@ -9,7 +9,7 @@ import pandas as pd
 
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.thresholds import trials_for_interval
-from recovery_lab.studies.formulas import FORMULAS, points_of
+from recovery_lab.studies.formulas import FORMULAS, own_formula, points_of
 from recovery_lab.studies.phase_transition.headlines import Theory, curves_sentence, map_sentence
 from recovery_lab.studies.phase_transition.view import CONTOUR_LEVELS, LEVELS, Phase, by_series
 from recovery_lab.wording import counted, listing, percent
@@ -21,6 +21,18 @@ MEASURES = {
     "err": "The exact recovery rate is the share of them that the solver gets right.",
     "prr": "The partial recovery rate is the average share of the true non-zeros that the solver finds.",
     "nmse": "The normalised squared error is the average of ‖x̂ − x‖²/‖x‖², where x̂ is the solver's answer.",
+}
+OWN_NOTES = {  # by the start of a formula's key
+    "predicted": "The pale line behind a greedy solver is our prediction for it, and is not in the paper. It is an"
+    " approximation, good to about 2 points, from the chance that a wrong column outscores the true ones. It says"
+    " nothing at n = k, where ties decide.",
+    "l1": "The pale line behind ℓ1 is exact, and is not in the paper. It is the chance that ℓ1 returns x itself. Having"
+    " the k largest entries right, which is what counts as success, is slightly more likely.",
+    "ceiling": "No solver can pass the line marked best possible, which is not in the paper: it is for one that is told"
+    " all but the place of the smallest non-zero. It assumes independent Gaussian noise. Ours has an exact length,"
+    " which a contrived solver could exploit.",
+    "oracle": "Least squares on the true support is a yardstick, and not a limit: it is the error of a solver that is"
+    " told the right columns. It is not in the paper.",
 }
 CULPRITS = {
     "p1": "p1, the chance that columns keep their lengths under projection,",
@@ -52,8 +64,8 @@ def reading_notes(phase: Phase, table: pd.DataFrame, theory: Theory | None, open
 def _curve_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
     return [
         f"Each point sums up many random problems, called trials. {MEASURES[phase.metric]}",
-        "The shaded band shows how far a line might move with other random problems (a 95\u00a0% interval). Point at a"
-        " line's label to see its own band.",
+        "Point at a line's label to see its band: how far it might move with other random problems (a 95\u00a0%"
+        " interval).",
         curves_sentence(phase, table),
     ]
 
@@ -72,7 +84,7 @@ def _map_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
 
 def theory_notes(phase: Phase, theory: Theory) -> list[str]:
     """Why an overlay is missing or zero, and how to read those that are there."""
-    notes = [reason for key in phase.overlays if (reason := phase.why_silent(key))]
+    notes = [reason for key in phase.wanted if (reason := phase.why_silent(key))]
     if "theorem" in phase.shown:
         notes.append(
             "The thick purple line is the paper's theorem: a proof that OLS succeeds at least this often, whatever x"
@@ -86,13 +98,17 @@ def theory_notes(phase: Phase, theory: Theory) -> list[str]:
             + (" and ignores noise" if phase.noisy else "")
             + (f": it asks for n = {needed[0].value:,.0f} for 95\u00a0% at {_where(phase.at)}." if needed else ".")
         )
-    if needed := [point for point in points_of(theory, "sharper", LEVELS[-1]) if point.cell == phase.at]:
-        notes.append(f"The sharper bound is not in the paper. It guarantees 95\u00a0% from n = {needed[0].value:,.0f}.")
-    if "predicted" in phase.shown:
-        notes.append(
-            "The prediction is not in the paper. It estimates how often OLS succeeds, from the chance that a wrong"
-            " column outscores the true ones."
-        )
+    for key in ("sharper", "sharper_omp"):
+        if key in phase.shown:
+            needed = [p for p in points_of(theory, key, LEVELS[-1]) if p.cell == phase.at and not math.isnan(p.value)]
+            notes.append(
+                "The sharper bound is our own guarantee, and is not in the paper."
+                + (f" It promises 95\u00a0% from n = {needed[0].value:,.0f}." if needed else "")
+            )
+    notes += [words for key, words in OWN_NOTES.items() if any(shown.startswith(key) for shown in phase.shown)]
+    without = [series.title for series in phase.series if own_formula(series) is None]
+    if without and "predicted" in phase.overlays and phase.axis:
+        notes.append(f"There is no formula for {listing(without)}.")
     if phase.spec.k_over_n:
         notes.append(
             "The Donoho–Tanner curve is ℓ1's threshold for large Gaussian matrices without noise"
@@ -120,8 +136,8 @@ def _theorem_notes(phase: Phase, theory: Theory) -> list[str]:
     if ratios is not None:
         notes.append(
             f"{title} covers only signals whose smallest non-zero is larger than all of the noise: min|xⱼ| > ‖ν‖. At"
-            f" {_where(at)}, {percent(phase.model.premise_share(at.k, at.snr_db))} of the trials meet that. This share"
-            " is its ceiling, however large n is."
+            f" {_where(at)}, {percent(phase.model.premise_share(at.k, at.snr_db))} of random signals meet that."
+            " This share is its ceiling, however large n is."
         )
     if ratios is not None and ratios.max() <= 1:
         return notes
@@ -171,7 +187,8 @@ def failure_note(table: pd.DataFrame) -> str:
 
 
 THRESHOLD_NOTE = (
-    "The brackets show how far each value might move with other random problems (95\u00a0% intervals). They appear once"
+    "The brackets show how far each value might move with other random problems (approximate 95\u00a0% intervals)."
+    " They appear once"
     f" there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for the"
     " 95\u00a0% point."
 )

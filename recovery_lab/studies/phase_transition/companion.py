@@ -1,7 +1,6 @@
 """Where the theorem is flat over the user's settings: the nearest settings at which it has something to say."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,7 +85,7 @@ def companion_of(phase: Phase) -> Companion | None:
         at = at._replace(**{axis: values[len(values) // 2]})
     for k, snr_db, signal in _nearby(phase, min(at.k, at.m)):
         cell = at._replace(k=k, snr_db=snr_db)
-        model = replace(phase.model, signal=signal, trials=min(phase.spec.trials, TRIALS))
+        model = Model(phase.spec.matrix, signal, phase.spec.seed, min(phase.spec.trials, TRIALS))
         # The user's own values come first, but a narrow range may leave the theorem no room to move.
         usual = grids.even(2 * k, MOST_POINTS) if axis == "k" else grids.automatic(axis, cell._replace(n=k), model)
         for tried in (values, usual) if axis != "k" or k == at.k else (usual,):

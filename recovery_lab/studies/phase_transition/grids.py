@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -55,8 +54,8 @@ def rise_ends(m: int, k: int) -> int:
 
 
 def theorem_ends(cell: Cell, model: Model) -> int:
-    """An n just beyond the theorem's rise. It ignores the number of trials, so that adding some keeps the grid."""
-    ratios = replace(model, trials=200).ratios(cell.k, cell.snr_db)
+    """An n just beyond the theorem's rise."""
+    ratios = model.ratios(cell.k, cell.snr_db)
     usable = [] if ratios is None else [ratio for ratio in np.quantile(ratios, [0.04, 0.4]) if ratio > 1.3]
     return round(1.4 * required_measurements(cell.m, cell.k, 0.95, usable[0] if usable else None))
 

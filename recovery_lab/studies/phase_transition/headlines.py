@@ -105,6 +105,15 @@ def gap_sentence(phase: Phase, series: Series, level: float, measured: float, pr
     )
 
 
+def promise_sentence(phase: Phase, theory: Theory) -> str:
+    """During a drag, when there are formulas and no measurements."""
+    later = "measuring starts when the slider rests."
+    promised = [point for point in points_of(theory, "theorem", LEVELS[-1]) if not math.isnan(point.value)]
+    if not promised:
+        return later.capitalize()
+    return f"{FORMULAS['theorem'].title(phase.noisy)} guarantees 95\u00a0% from n = {promised[0].value:,.0f}; {later}"
+
+
 def whole_sentence(phase: Phase, table: pd.DataFrame, theory: Theory) -> str:
     """For curves with their theory: the gap to the theorem if there is one, and otherwise how the solvers rank."""
     if found := gap(phase, table, theory):

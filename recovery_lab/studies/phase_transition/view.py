@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from recovery_lab.experiments.design import Cell, Series
+from recovery_lab.experiments.design import Cell, Series, series_for
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.experiments.thresholds import crossing
 from recovery_lab.scheduling.jobs import Task, Tasks
-from recovery_lab.studies.formulas import FORMULAS, MOST_PREDICTED_K, MOST_SIGNALS, Model, evaluations
+from recovery_lab.studies import predictions
+from recovery_lab.studies.formulas import GUARANTEE, Model, evaluations, formula_of, own_formula
 from recovery_lab.studies.phase_transition.grids import geometric, theorem_ends, theorem_levels_off
 
 AXES = {"n": "measurements n", "k": "non-zeros k", "snr_db": "SNR (dB)", "L": "picks per iteration L", "m": "length m"}
@@ -31,9 +32,7 @@ class Phase:
 
     @property
     def model(self) -> Model:
-        """Only noisy theory looks at the trials' signals, so without noise it outlasts a change in their number."""
-        trials = min(self.spec.trials, MOST_SIGNALS) if self.noisy else MOST_SIGNALS
-        return Model(self.spec.matrix, self.spec.signal, self.spec.seed, trials)
+        return Model(self.spec.matrix, self.spec.signal)
 
     @property
     def noisy(self) -> bool:
@@ -55,20 +54,45 @@ class Phase:
                 keep &= table[name].isna() if value is None else table[name] == value
         return table[keep]
 
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return series_for(self.spec.solvers, self.spec.L)
+
+    @property
+    def wanted(self) -> list[str]:
+        """The formulas that the chosen overlays stand for."""
+        keys: list[str | None] = []
+        for overlay in self.overlays:
+            if overlay == "predicted":  # on a map, more than these two would be slow and crowded
+                own = [own_formula(series) for series in self.series]
+                keys += own if self.axis else ["predicted", *(key for key in own if key == "l1")]
+            elif overlay == "ceiling":
+                keys.append("oracle" if self.metric == "nmse" else "ceiling")
+            elif overlay == "sharper" and "omp" in self.spec.solvers and not {"ols", "aols"} & {*self.spec.solvers}:
+                keys.append("sharper_omp")
+            else:
+                keys.append(overlay)
+        return [key for key in dict.fromkeys(keys) if key]
+
     def why_silent(self, key: str) -> str:
-        formula = FORMULAS[key]
+        formula = formula_of(key)
+        title = formula.title(self.noisy)
         if reason := formula.why_silent(self.spec.matrix, self.noisy):
             return reason
+        if key == "oracle":
+            return ""
         if self.metric == "nmse" or (self.noisy and self.spec.success != "support"):
-            return f"{formula.title(self.noisy)} does not apply: it is about finding the support, not about the error."
-        if formula.sampled and self.axis not in (None, "k") and self.at.k > MOST_PREDICTED_K:
-            return f"The prediction is computed for k up to {MOST_PREDICTED_K}."
+            return f"{title} does not apply: it is about finding the support, not about the error."
+        if self.metric == "prr" and (formula.series or key == "ceiling"):
+            return f"{title} does not apply: it is about exact recovery, not partial."
+        if formula.sampled and formula.series and self.axis not in (None, "k"):
+            return predictions.why_too_large(formula.series, self.at.k)
         return ""
 
     @property
     def shown(self) -> list[str]:
-        """The overlays that apply."""
-        return [key for key in self.overlays if not self.why_silent(key)]
+        """The formulas that apply."""
+        return [key for key in self.wanted if not self.why_silent(key)]
 
     @property
     def ceiling(self) -> float | None:
@@ -88,15 +112,16 @@ class Phase:
 
     def theory(self) -> Tasks:
         tasks: list[Task] = []
-        for key in sorted(self.shown, key=lambda key: FORMULAS[key].sampled):
+        for key in sorted(self.shown, key=lambda key: formula_of(key).sampled):
             if self.axis is None:
                 if level := self.contour_level(key):
                     cells = [self.at._replace(n=0, k=k) for k in self._contour_ks(key, level)]
                     tasks += evaluations(key, self.model, cells, level)
                 continue
-            tasks += evaluations(key, self.model, self._curve_cells(FORMULAS[key].sampled))
-            if not FORMULAS[key].sampled:
-                tasks += [task for level in LEVELS for task in evaluations(key, self.model, [self.at], level)]
+            tasks += evaluations(key, self.model, self._curve_cells(key))
+            if formula_of(key).papers or formula_of(key).kind == GUARANTEE:  # the sentences give their thresholds
+                levels = LEVELS if key == "theorem" else LEVELS[-1:]
+                tasks += [task for level in levels for task in evaluations(key, self.model, [self.at], level)]
         return Tasks(tuple(tasks))
 
     def _contour_ks(self, key: str, level: float) -> list[int]:
@@ -105,22 +130,27 @@ class Phase:
             ks = [k for k in geometric(ks[0], ks[-1], 24) if self.model.premise_share(k, self.at.snr_db) > 1.04 * level]
             if not ks:
                 return []
-        count = 6 if FORMULAS[key].sampled or self.noisy else 24
+        count = 6 if formula_of(key).sampled or self.noisy else 16
         picks = np.linspace(0, len(ks) - 1, count).round().astype(int)
         # In shares, the curves are in view only at small k.
         return geometric(1, min(ks[-1], 64), len(picks) + 4) if self.spec.k_over_n else sorted({ks[i] for i in picks})
 
-    def _curve_cells(self, sampled: bool) -> list[Cell]:
+    def _curve_cells(self, key: str) -> list[Cell]:
+        sampled, count = formula_of(key).sampled, formula_of(key).points
         if self.axis == "L":
             return [self.at]
         values = sorted(value for value in getattr(self.spec, str(self.axis)) if value is not None)
         if not sampled and self.axis == "n":
             ends = theorem_ends(self.at, self.model), theorem_levels_off(self.at, self.model)
-            values = geometric(values[0], max(values[-1], *ends), 160)
+            values = geometric(
+                values[0], max(values[-1], *ends) if formula_of(key).kind == GUARANTEE else values[-1], count
+            )
         elif not sampled and self.axis == "m":  # a formula is drawn more finely than the measurements
-            values = sorted({*values, *geometric(values[0], values[-1], 41)})
+            values = sorted({*values, *geometric(values[0], values[-1], min(count, 41))})
         elif not sampled:
-            values = sorted({*values, *np.linspace(values[0], values[-1], 41).round().astype(int).tolist()[1:-1]})
+            values = sorted(
+                {*values, *np.linspace(values[0], values[-1], min(count, 41)).round().astype(int).tolist()[1:-1]}
+            )
         return [self.at._replace(**{str(self.axis): value}) for value in values]
 
 

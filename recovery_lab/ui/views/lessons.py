@@ -128,8 +128,8 @@ LESSONS = {
     ),
     "guarantee": Lesson(
         "How far is a guarantee from reality?",
-        "Hashemi and Vikalo prove that OLS succeeds at least as often as the purple line says. The blue one is how"
-        " often it did, with m = 256.",
+        "Hashemi and Vikalo prove that OLS succeeds at least as often as the thick purple line says, and the dashed"
+        " one is a sharper proof of ours. The blue one is how often OLS did succeed, with m = 256.",
         _guarantee,
     ),
 }

@@ -7,13 +7,13 @@ import streamlit as st
 
 from recovery_lab.charts import bounds as charts
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.design import Cell, Design
+from recovery_lab.experiments.design import Cell, Design, series_for
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.problems.synthetic import why_impossible
-from recovery_lab.scheduling.jobs import Need, all_of
-from recovery_lab.studies import bounds
-from recovery_lab.studies.bounds import Answer, Question
-from recovery_lab.studies.formulas import Model
+from recovery_lab.scheduling.jobs import Need, all_of, need_for
+from recovery_lab.studies.bounds import answers, best_l
+from recovery_lab.studies.bounds.answers import Answer, Question
+from recovery_lab.studies.formulas import Model, quick_and_slow
 from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 from recovery_lab.studies.phase_transition.headlines import spelled
 from recovery_lab.ui import exhibits, limits, live, settings, sidebar, text
@@ -32,40 +32,42 @@ def controls() -> tuple[Question, Design | None]:
             settings.typed.control()
     if reason := why_impossible(k, m, k, "gaussian"):
         raise InputError(reason)
-    question = Question(Cell(0, m, k, snr_db), probability, Model(matrix, signal, seed))
+    question = Question(Cell(0, m, k, snr_db), probability, Model(matrix, signal, seed), series_for(solvers, (L,)))
     return question, question.design(solvers, L, engine)
 
 
 def ranking_and_law(question: Question, design: Design | None) -> None:
-    trials, needs = settings.trials.value, [all_of(question.theory()), all_of(question.law())]
+    quick, slow = quick_and_slow(question.theory())
+    trials, needs, formulas = settings.trials.value, [all_of(slow), all_of(question.law())], live.at_once(quick)
     if design:
         limits.check_trials(design, trials)
         needs.insert(0, Need(design, trials))
     run = live.attach("bounds", *needs)
 
     def draw() -> None:
-        found = bounds.derived(question, run.results(-2))
+        found = answers.derived(question, formulas + run.results(-2))
         if design:
-            found += bounds.measured(question, run.records(), trials)
-        _ranking(question, bounds.ranked(found))
+            found += answers.measured(question, run.records(), trials)
+        _ranking(question, answers.ranked(found))
         if design and (failures := failure_note(run.records().table(trials, Success()))):
             st.warning(text.literal(failures))
         text.how_to_read(
             [
                 "A measurement comes from solving random problems. A guarantee is proved, and so errs on the side of"
-                " too many measurements. An approximation is a formula that may err either way.",
+                " too many measurements. An approximation may err either way, and an exact formula does not.",
                 engine_note(run.records().table(trials, Success()))
                 if design
-                else f"Nothing is measured: that takes a solver, and an m up to {bounds.MOST_SIMULATED_M:,}.",
-                "★ marks the paper's results. The formulas are about OLS, except Donoho–Tanner, which is about ℓ1.",
-                "Brackets show how far a measurement might move with other random problems (95\u00a0% intervals).",
+                else f"Nothing is measured: that takes a solver, and an m up to {answers.MOST_SIMULATED_M:,}.",
+                "★ marks the paper's results. A formula that names no solver is about OLS.",
+                "Brackets show how far a measurement might move with other random problems (approximate 95\u00a0%"
+                " intervals).",
             ]
         )
         st.subheader("The k log m law", anchor=False)
         if question.formulas:
             law = run.results(-1)
             figure = charts.law(question, law, run.results(-2))
-            exhibits.chart("The k log m law", figure, bounds.law_sentence(question, law))
+            exhibits.chart("The k log m law", figure, answers.law_sentence(question, law))
             st.caption(
                 "A straight line here means that n grows like log m. Slide m to move the dot, and click a guarantee in"
                 " the legend to draw it too."
@@ -73,11 +75,37 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
         else:
             st.caption("None of the formulas covers this kind of matrix.")
 
-    live.show(run, draw, every=1.0)
+    live.show(
+        run, draw, every=1.0, meanwhile=lambda: _ranking(question, answers.ranked(answers.derived(question, formulas)))
+    )
+
+
+def best_L(question: Question) -> None:
+    box = st.expander("Which L is best at my m?", key="best_L", on_change="rerun")
+    is_wanted = box.open and question.model.matrix == "gaussian"
+    run = live.attach("best_L", all_of(best_l.comparisons(question)) if is_wanted else need_for())
+
+    def draw() -> None:
+        if found := [one for one in run.results() if one]:
+            sentence = best_l.sentence(question.cell.m, found)
+            exhibits.chart("The best L", charts.best_L(found, question.cell.m), sentence)
+            st.caption(
+                "At each m, n is the number of measurements at which OLS reaches your target. Spare picks forgive early"
+                " mistakes. But among very many columns, a spare pick is one that imitates the residual well, and hides"
+                " part of what is left to find. These are our approximations, and are not in the paper."
+            )
+        elif run.complete:
+            st.markdown("There is no prediction that reaches the target here.")
+
+    with box:
+        if is_wanted:
+            live.show(run, draw, below=True)
+        elif box.open:
+            st.markdown("The predictions are for Gaussian matrices.")
 
 
 def _ranking(question: Question, found: list[Answer]) -> None:
-    sentence = bounds.ranking_sentence(question, found)
+    sentence = answers.ranking_sentence(question, found)
     st.markdown(text.literal(sentence))
 
     def data() -> pd.DataFrame:

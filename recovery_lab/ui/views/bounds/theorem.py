@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from recovery_lab.charts import bounds as charts
-from recovery_lab.studies.bounds import Question
+from recovery_lab.studies.bounds.answers import Question
 from recovery_lab.studies.phase_transition.captions import CULPRITS
 from recovery_lab.studies.phase_transition.grids import geometric
 from recovery_lab.ui import exhibits, settings, text

@@ -8,6 +8,7 @@ import streamlit as st
 from recovery_lab.charts.phase_transition.curves import phase_curves, transition_curves
 from recovery_lab.charts.phase_transition.maps import phase_map
 from recovery_lab.experiments.design import Series, series_for
+from recovery_lab.experiments.records import Records
 from recovery_lab.studies.phase_transition import captions, headlines
 from recovery_lab.studies.phase_transition.companion import Companion
 from recovery_lab.studies.phase_transition.headlines import Theory
@@ -28,6 +29,13 @@ def curves(phase: Phase, table: pd.DataFrame, theory: Theory | None, on_click: C
         figure = phase_curves(phase, table, theory, gap[1:] if gap else None)
     exhibits.chart("Phase transition", figure, sentence, say=False, on_click=on_click)
     return sentence
+
+
+def formulas_alone(phase: Phase, theory: Theory, earlier: pd.DataFrame | None) -> None:
+    """The present settings' formulas, over any measurements of earlier ones."""
+    table = phase.spec.tabulate(Records(phase.spec.design())) if earlier is None else earlier
+    figure = phase_curves(phase, table, theory, is_earlier=True)
+    exhibits.chart("Phase transition", figure, headlines.promise_sentence(phase, theory), say=False)
 
 
 def beside(companion: Companion, table: pd.DataFrame, theory: Theory) -> None:

@@ -10,6 +10,7 @@ import streamlit as st
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling.jobs import Need, all_of
+from recovery_lab.studies.formulas import quick_and_slow
 from recovery_lab.studies.phase_transition import captions, headlines
 from recovery_lab.studies.phase_transition.companion import Companion, companion_of
 from recovery_lab.studies.phase_transition.view import Phase
@@ -62,11 +63,15 @@ def _companion(phase: Phase) -> Companion | None:
 
 
 def _theory_needs(phase: Phase, companion: Companion | None) -> list[Need]:
-    """The companion's sweep and theory, if there is one, and last the page's own theory."""
+    """The companion's sweep and theory, if there is one, and last the page's own slow theory."""
     if companion is None:
-        return [all_of(phase.theory())]
+        return [all_of(quick_and_slow(phase.theory())[1])]
     spec = companion.phase.spec
-    return [Need(spec.design(), spec.trials), all_of(companion.phase.theory()), all_of(phase.theory())]
+    return [
+        Need(spec.design(), spec.trials),
+        all_of(companion.phase.theory()),
+        all_of(quick_and_slow(phase.theory())[1]),
+    ]
 
 
 def _show(
@@ -78,9 +83,19 @@ def _show(
         mapped = None if phase.axis else charts.choose_series(phase)
         tool()
 
+    formulas = live.at_once(quick_and_slow(phase.theory())[0]) if is_whole else []
+
+    def draw_formulas() -> None:
+        """During a drag. It has the layout of `draw`, so that the chart stays where it is."""
+        axis, earlier = st.session_state.get("last_curves", (None, None))
+        st.container().markdown(text.literal(headlines.promise_sentence(phase, formulas)))
+        with st.columns([2, 1])[0] if companion else st.container():
+            charts.formulas_alone(phase, formulas, earlier if axis == phase.axis else None)
+
     def draw() -> None:
         whole_table, records = results()
-        table, theory, settled = phase.slice(whole_table), run.results(), not run.active
+        table, theory, settled = phase.slice(whole_table), formulas + run.results(), not run.active
+        st.session_state["last_curves"] = phase.axis, table
         exhibits.offer("Table", "results.csv", lambda: to_csv(results()[0]))
         on_click = partial(trials.open_trial, phase, records, table)
         headline = st.container()
@@ -104,4 +119,5 @@ def _show(
                 st.caption(captions.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals.")
         trials.chooser(phase, records, table)
 
-    live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True)
+    meanwhile = draw_formulas if phase.axis and formulas else None
+    live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True, meanwhile=meanwhile)

@@ -7,29 +7,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recovery_lab.experiments.design import Cell, Design, series_for
+from recovery_lab.experiments.design import Cell, Design, Series, series_for
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import Estimate, threshold, trials_for_interval
 from recovery_lab.scheduling.jobs import Tasks
-from recovery_lab.studies.formulas import FORMULAS, MOST_PREDICTED_K, Model, Point, evaluations, points_of
+from recovery_lab.studies import predictions
+from recovery_lab.studies.formulas import (
+    FORMULAS,
+    GUARANTEE,
+    LIMIT,
+    Model,
+    Point,
+    evaluations,
+    formula_of,
+    own_formula,
+    points_of,
+)
 from recovery_lab.studies.phase_transition.grids import FAR_ENTRIES, FAR_ROWS, geometric, rise_ends
 from recovery_lab.wording import percent
 from theory.corollaries import corollary_measurements
 from theory.donoho_tanner import donoho_tanner_measurements
 
 MOST_SIMULATED_M = 16_384
-PREMISE = "Too few signals meet its premise, min|xⱼ| > (1 + δ)‖ν‖."
+OF_OLS = ("theorem", "remark", "sharper", "predicted")
+PREMISE = "Too few signals meet its premise, that min|xⱼ| is above ‖ν‖."
+IMPOSSIBLE, HAPPENS, WE_PROVE, PAPER_PROVES = STAGES = (
+    "Impossible below",
+    "What happens",
+    "What we can prove",
+    "What the paper proves",
+)
 
 
 class Answer(NamedTuple):
     name: str
-    kind: str  # "measurement", "guarantee" or "approximation"
+    kind: str  # "measurement", or the kind of a formula
     papers: bool
     n: Estimate
     note: str = ""
     solver: str | None = None  # for a measurement, its name in the registry
-    formula: str | None = None  # for a formula, its key in `FORMULAS`
+    formula: str | None = None  # for a formula, its key
+    stage: str = HAPPENS
+    row: str = ""  # the name of the measurement whose row in the chart it shares, if any
 
 
 def _exactly(n: float = math.nan) -> Estimate:
@@ -41,14 +61,23 @@ class Question:
     cell: Cell  # its n is ignored
     probability: float
     model: Model
+    series: tuple[Series, ...] = ()  # the solvers that the user has chosen
 
     @property
     def noisy(self) -> bool:
         return self.cell.snr_db is not None
 
     @property
+    def wanted(self) -> list[str]:
+        """The formulas about OLS, and those about each chosen solver."""
+        keys = [*OF_OLS, *(own_formula(series) for series in self.series)]
+        keys += ["sharper_omp"] if Series("omp") in self.series else []
+        keys += ["ceiling"] if self.noisy else []
+        return [key for key in dict.fromkeys(keys) if key]
+
+    @property
     def formulas(self) -> list[str]:
-        return [key for key, formula in FORMULAS.items() if not formula.why_silent(self.model.matrix, self.noisy)]
+        return [key for key in self.wanted if not formula_of(key).why_silent(self.model.matrix, self.noisy)]
 
     def design(self, solvers: tuple[str, ...], L: int, engine: str) -> Design | None:
         """None if the problems would be too large to simulate."""
@@ -72,7 +101,8 @@ class Question:
     def law(self) -> Tasks:
         """The same question at every power of ten for m."""
         cells = [self.cell._replace(m=10**power) for power in range(2, 13)]
-        return Tasks(tuple(t for key in self.formulas for t in evaluations(key, self.model, cells, self.probability)))
+        keys = [key for key in self.formulas if key in OF_OLS]
+        return Tasks(tuple(t for key in keys for t in evaluations(key, self.model, cells, self.probability)))
 
 
 def measured(question: Question, records: Records, trials: int) -> list[Answer]:
@@ -96,19 +126,12 @@ def measured(question: Question, records: Records, trials: int) -> list[Answer]:
 def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
     (_, m, k, _), noisy, matrix = question.cell, question.noisy, question.model.matrix
     answers = []
-    for key, formula in FORMULAS.items():
-        points, note = points_of(theory, key, question.probability), formula.why_silent(matrix, noisy)
-        n = points[0].value if points else math.nan
-        if not note and not points:
-            note = "Not computed yet."
-        elif not note and math.isnan(n):
-            too_large = f"It is computed for k up to {MOST_PREDICTED_K}." if k > MOST_PREDICTED_K else "Out of reach."
-            note = PREMISE if key == "theorem" else too_large
-        elif not note and key == "remark":
-            note = "For large k. It ignores noise." if noisy else "For large k."
-        kind = "guarantee" if formula.guarantee else "approximation"
-        answers.append(Answer(formula.title(noisy), kind, formula.papers, _exactly(n), note, formula=key))
-    answers.append(_corollary(question))
+    for key in question.wanted:
+        answers.append(_formula_answer(question, key, points_of(theory, key, question.probability)))
+    if not noisy and m > k:
+        note = "With no more equations than non-zeros, any k columns fit y."
+        answers.append(Answer("Any solver", LIMIT, False, _exactly(k + 1), note, stage=IMPOSSIBLE))
+    answers.append(_corollary(question)._replace(stage=PAPER_PROVES))
     silent = noisy or matrix != "gaussian"
     note = (
         "It is for Gaussian matrices without noise."
@@ -117,6 +140,25 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
     )
     n = math.nan if silent else donoho_tanner_measurements(m, k)
     return [*answers, Answer("Donoho–Tanner (ℓ1)", "approximation", False, _exactly(n), note)]
+
+
+def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> Answer:
+    formula, noisy = formula_of(key), question.noisy
+    n, note = points[0].value if points else math.nan, formula.why_silent(question.model.matrix, noisy)
+    if not note and not points:
+        note = "Not computed yet."
+    elif not note and math.isnan(n):
+        too_large = predictions.why_too_large(formula.series, question.cell.k) if formula.series else ""
+        note = PREMISE if formula.kind == GUARANTEE else too_large or "Out of reach."
+    elif not note:
+        note = {
+            "remark": "For large k. It ignores noise." if noisy else "For large k.",
+            "ceiling": "For any solver, if the noise is independent and Gaussian.",
+            "l1": "For returning x itself, which is slightly harder than finding its support.",
+        }.get(key, "")
+    stage = {GUARANTEE: PAPER_PROVES if formula.papers else WE_PROVE, LIMIT: IMPOSSIBLE}.get(formula.kind, HAPPENS)
+    row = next((series.title for series in question.series if own_formula(series) == key), "")
+    return Answer(formula.title(noisy), formula.kind, formula.papers, _exactly(n), note, None, key, stage, row)
 
 
 def _corollary(question: Question) -> Answer:
@@ -134,7 +176,8 @@ def _corollary(question: Question) -> Answer:
 
 
 def ranked(answers: Sequence[Answer]) -> list[Answer]:
-    return sorted(answers, key=lambda answer: (math.isnan(answer.n.value), np.nan_to_num(answer.n.value)))
+    """By stage, and within one by n. Those with no n come last."""
+    return sorted(answers, key=lambda a: (math.isnan(a.n.value), STAGES.index(a.stage), np.nan_to_num(a.n.value)))
 
 
 def ranking_sentence(question: Question, answers: Sequence[Answer]) -> str:
@@ -144,13 +187,18 @@ def ranking_sentence(question: Question, answers: Sequence[Answer]) -> str:
     )
     promise = next((a for a in known if a.formula == "theorem"), None)
     goal = f"{percent(question.probability)} success"
-    if real is None:
-        return f"Nothing measured or predicted reaches {goal} here; the table says why."
-    text = f"For {goal}, {real.name if real.solver else 'OLS'} {'needs' if real.solver else 'is predicted to need'}"
-    text += f" about {real.n.value:,.0f} measurements."
+    ours = next((a for a in known if a.formula == "sharper"), None)
+    parts = []
+    if real:
+        needs = f"{real.name} needs" if real.solver else "OLS is predicted to need"
+        parts.append(f"{needs} about {real.n.value:,.0f} measurements")
+    if ours:
+        parts.append(f"we can prove that {ours.n.value:,.0f} suffice")
     if promise:
-        text += f" {promise.name} asks for {promise.n.value:,.0f}, {promise.n.value / real.n.value:,.0f} times as many."
-    return text
+        parts.append(f"{promise.name} asks for {promise.n.value:,.0f}")
+    if limit := next((a for a in known if a.formula == "ceiling"), None):
+        parts.append(f"in Gaussian noise no solver could do with fewer than {limit.n.value:,.0f}")
+    return f"For {goal}, {'; '.join(parts)}." if parts else f"Nothing reaches {goal} here; the table says why."
 
 
 def law_sentence(question: Question, law: Sequence[list[Point]]) -> str:

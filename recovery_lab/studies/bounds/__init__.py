@@ -1,0 +1,1 @@
+"""What the Bounds page computes and says."""
