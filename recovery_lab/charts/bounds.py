@@ -44,24 +44,31 @@ def _rows(answers: Sequence[Answer]) -> list[list[Answer]]:
     return list(rows.values())
 
 
+def _lines(rows: Sequence[list[Answer]]) -> list[int]:
+    """The line on which each row stands. One is left free above each stage, for its name."""
+    stages = list(dict.fromkeys(row[0].stage for row in rows))
+    return [place + 1 + stages.index(row[0].stage) for place, row in enumerate(rows)]
+
+
 def _stages(rows: Sequence[list[Answer]]) -> Trace:
-    """A tinted stripe behind every other stage, and each stage's name in the corner that its answers leave free."""
+    """Each stage's name, and a tinted stripe behind every other one."""
     stripes, names = [], []
     for place, stage in enumerate(STAGES):
-        if own := [i for i, row in enumerate(rows) if row[0].stage == stage]:
-            box = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": own[0] - 0.5, "y1": own[-1] + 0.5}
+        if own := [line for line, row in zip(_lines(rows), rows, strict=True) if row[0].stage == stage]:
+            box = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": own[0] - 1.5, "y1": own[-1] + 0.5}
             fill = theme.faded(GREY, 0.1 if place % 2 == 0 else 0)
             stripes.append(box | {"fillcolor": fill, "line": {"width": 0}, "layer": "below"})
-            x, side = (0.99, "right") if place < 2 else (0.02, "left")
-            names.append(theme.caption(f"<b>{stage}</b>", x, own[0], yref="y", xanchor=side, yanchor="middle"))
+            names.append(theme.caption(f"<b>{stage}</b>", 0.01, own[0] - 1, yref="y", xanchor="left", yanchor="middle"))
     return {"shapes": stripes, "annotations": names}
 
 
 def ranking(answers: Sequence[Answer]) -> go.Figure:
     """The answers must be in the order of their stages, which then run from the top left to the bottom right."""
     rows, traces = _rows([answer for answer in answers if not math.isnan(answer.n.value)]), []
+    lines = _lines(rows)
+    count = max(lines, default=0) + 1
     for kind, (name, symbol, _) in MARKS.items():
-        if found := [(i, answer) for i, row in enumerate(rows) for answer in row if answer.kind == kind]:
+        if found := [(i, answer) for i, row in zip(lines, rows, strict=True) for answer in row if answer.kind == kind]:
             value, low, high = np.array([answer.n for _, answer in found]).T
             style = {"symbol": symbol, "size": 16 if "open" in symbol else 11, "color": [_colour(a) for _, a in found]}
             errors = {"array": np.nan_to_num(high - value), "arrayminus": np.nan_to_num(value - low)}
@@ -69,19 +76,17 @@ def ranking(answers: Sequence[Answer]) -> go.Figure:
             hover = {"hovertext": [f"{a.name}: {a.n.value:,.0f}" for _, a in found], "hoverinfo": "text"}
             traces.append(trace | hover | {"error_x": errors | {"color": GREY, "thickness": 1, "width": 0}})
     ends = [np.nanmax([[answer.n.value, answer.n.high] for answer in row]) for row in rows]
-    traces.append(theme.words(ends, range(len(rows)), [f"   {row[0].n.value:,.0f}" for row in rows]))
+    traces.append(theme.words(ends, lines, [f"   {row[0].n.value:,.0f}" for row in rows]))
     ns = [answer.n.value for row in rows for answer in row] or [1]
     names = [f"{row[0].name} ★" if row[0].papers else row[0].name for row in rows]
     return theme.figure(
         traces,
-        height=130 + 28 * len(rows),
+        height=120 + 22 * count,
         margin={"l": 8, "r": 12, "t": 28, "b": 8},
         xaxis=theme.log_axis(
             f"{AXES['n']} (logarithmic)", [min(ns) / 2, 3 * max(ns)], range=np.log10([min(ns) / 1.4, 2.6 * max(ns)])
         ),
-        yaxis=theme.axis(
-            "answer", tickvals=list(range(len(rows))), ticktext=names, range=[len(rows) - 0.5, -0.5], showgrid=False
-        ),
+        yaxis=theme.axis("answer", tickvals=lines, ticktext=names, range=[count - 0.5, -0.5], showgrid=False),
         showlegend=True,
         **_stages(rows),
     )
