@@ -17,6 +17,7 @@ from theory.prediction import checked_signals, dot
 
 FEW_WRONG = 100  # up to this many wrong columns are all drawn at the start, since their number is far from Poisson's
 SMALL_RESIDUAL = 1e-10  # of ‖y‖, as in the solvers
+ZERO: Any = np.int64(0)  # with a plain 0, numba would compile the helpers twice
 
 
 class Run(NamedTuple):
@@ -195,7 +196,7 @@ def _runs(
     T, picked, found = np.empty((picks, picks)), np.empty(picks, np.int64), np.zeros(runs, np.bool_)
     for trial in range(runs):
         x, known = signals[trial], k + (wrong if wrong <= FEW_WRONG else 0)
-        size: Any = np.int64(0)  # a plain 0 would compile the helpers twice
+        size = ZERO
         axes = _start(run, x, known, noise_share, n, rng)
         small = max(noise_share**2 * dot(x, x) * (1 - k / n), SMALL_RESIDUAL**2 * dot(run.r, run.r))
         for iteration in range(limit):
