@@ -44,7 +44,7 @@ def aligned(rows: int, columns: int) -> Floats:
 
 @kernel
 def triangle(size: int) -> Floats:
-    """Room for a triangular matrix. Its rows are an odd number of cache lines need_for, so columns stay cached."""
+    """Room for a triangular matrix. Its rows are an odd number of cache lines apart, so columns stay cached."""
     return aligned(size, 8 * ((size + 7) // 8 | 1))
 
 

@@ -17,7 +17,7 @@ from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR
 from solvers.registry import SOLVERS
 
 MARGIN = {"l": 72, "r": 16, "t": 24, "b": 54}  # fits the labels: plotly widens a margin by drawing all again
-LINE_WIDTH = 0.011  # as a rate, or in decades of error: curves that stay this close cannot be told need_for
+LINE_WIDTH = 0.011  # as a rate, or in decades of error: curves that stay this close cannot be told apart
 MOST_BANDS = 2  # with more lines than this, one band shows at a time
 SETTLED = 0.02  # a rate that stays this close to its first or last value is outside the transition
 

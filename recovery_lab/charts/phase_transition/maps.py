@@ -21,7 +21,7 @@ from theory.donoho_tanner import donoho_tanner
 
 MAP_SHARE = 0.72  # of the chart's width; a logarithmic axis takes the formulas on from there
 HALO = {"color": theme.PAPER, "width": 5}  # sets a contour off from a heat map of its own colour
-LINE_WIDTH = 0.02  # as a difference of logarithms: contours that stay this close cannot be told need_for
+LINE_WIDTH = 0.02  # as a difference of logarithms: contours that stay this close cannot be told apart
 
 
 def _place(phase: Phase, n: Any, k: Any) -> tuple[np.ndarray, np.ndarray]:
