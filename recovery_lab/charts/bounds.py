@@ -12,18 +12,18 @@ from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG, Trace
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.bounds.answers import OF_OLS, STAGES, Answer, Question
 from recovery_lab.studies.bounds.best_l import Comparison
-from recovery_lab.studies.formulas import Point, formula_of, points_of
+from recovery_lab.studies.formulas import APPROXIMATION, EXACT, GUARANTEE, LIMIT, Point, formula_of, points_of
 from recovery_lab.studies.phase_transition.view import AXES
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 from theory import Bound
 
 MARKS = {  # by kind: the name in the legend, the symbol, and the colour if it is no solver's
-    "limit": ("limit", "triangle-right", WRONG),
+    LIMIT: ("limit", "triangle-right", WRONG),
     "measurement": ("measured", "circle", GREY),
-    "exact": ("exact", "star-open", GREY),
-    "approximation": ("approximation", "diamond-open", GREY),
-    "guarantee": ("guarantee", "square", THEORY),
+    EXACT: ("exact", "star-open", GREY),
+    APPROXIMATION: ("approximation", "diamond-open", GREY),
+    GUARANTEE: ("guarantee", "square", THEORY),
 }
 FACTORS = {"p1": ("#3FA7A0", "dot"), "p2": ("#C98A1B", "dash"), "p3": (WRONG, "dashdot")}
 

@@ -14,6 +14,7 @@ from recovery_lab.experiments.thresholds import Estimate, threshold, trials_for_
 from recovery_lab.scheduling.jobs import Tasks
 from recovery_lab.studies import predictions
 from recovery_lab.studies.formulas import (
+    APPROXIMATION,
     FORMULAS,
     GUARANTEE,
     LIMIT,
@@ -139,7 +140,7 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
         else "ℓ1's 50\u00a0% point at large sizes, whatever the target."
     )
     n = math.nan if silent else donoho_tanner_measurements(m, k)
-    return [*answers, Answer("Donoho–Tanner (ℓ1)", "approximation", False, _exactly(n), note)]
+    return [*answers, Answer("Donoho–Tanner (ℓ1)", APPROXIMATION, False, _exactly(n), note)]
 
 
 def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> Answer:
@@ -165,14 +166,14 @@ def _corollary(question: Question) -> Answer:
     (_, m, k, snr_db), probability = question.cell, question.probability
     name, ratios = f"Corollary III.{6 if question.noisy else 5}.1", question.model.ratios(k, snr_db)
     if FORMULAS["theorem"].why_silent(question.model.matrix, question.noisy):
-        return Answer(name, "guarantee", True, _exactly(), "It is about Gaussian or Bernoulli matrices.")
+        return Answer(name, GUARANTEE, True, _exactly(), "It is about Gaussian or Bernoulli matrices.")
     ratio = None
     if ratios is not None:  # half of the allowed failures go to signals with a smaller ratio than the one assumed
         ratio = float(np.quantile(ratios, (1 - probability) / 2, method="lower"))
         probability /= float(np.mean(ratios >= ratio * (1 - 1e-12)))
         if ratio <= 1:
-            return Answer(name, "guarantee", True, _exactly(), PREMISE)
-    return Answer(name, "guarantee", True, _exactly(corollary_measurements(m, k, probability, ratio)))
+            return Answer(name, GUARANTEE, True, _exactly(), PREMISE)
+    return Answer(name, GUARANTEE, True, _exactly(corollary_measurements(m, k, probability, ratio)))
 
 
 def ranked(answers: Sequence[Answer]) -> list[Answer]:
