@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.phase_transition.curves import formula_name, formula_style
-from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG, Trace
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.bounds.answers import OF_OLS, STAGES, Answer, Question
 from recovery_lab.studies.bounds.best_l import Comparison
@@ -62,7 +62,7 @@ def _stages(rows: Sequence[list[Answer]]) -> Trace:
     return {"shapes": stripes, "annotations": names}
 
 
-def ranking(answers: Sequence[Answer]) -> go.Figure:
+def ranking(answers: Sequence[Answer]) -> Plot:
     """The answers must be in the order of their stages, which then run from the top left to the bottom right."""
     rows, traces = _rows([answer for answer in answers if not math.isnan(answer.n.value)]), []
     lines = _lines(rows)
@@ -92,7 +92,7 @@ def ranking(answers: Sequence[Answer]) -> go.Figure:
     )
 
 
-def best_L(found: Sequence[Comparison], own_m: int) -> go.Figure:
+def best_L(found: Sequence[Comparison], own_m: int) -> Plot:
     ordered, traces = sorted(found), []
     for variant, L in enumerate(sorted({L for one in ordered for L in one.chances})):
         x, y = [float(one.m) for one in ordered], [one.chances.get(L, np.nan) for one in ordered]
@@ -102,7 +102,7 @@ def best_L(found: Sequence[Comparison], own_m: int) -> go.Figure:
     return theme.figure(traces, height=380, labels=True, xaxis=xaxis, yaxis=yaxis, shapes=[theme.rule(x=own_m)])
 
 
-def law(question: Question, points: Sequence[list[Point]], here: Sequence[list[Point]]) -> go.Figure:
+def law(question: Question, points: Sequence[list[Point]], here: Sequence[list[Point]]) -> Plot:
     """The guarantees start hidden, since they would flatten the rest."""
     traces = []
     for key in (key for key in question.formulas if key in OF_OLS):
@@ -124,7 +124,7 @@ def law(question: Question, points: Sequence[list[Point]], here: Sequence[list[P
     )
 
 
-def factors(ns: Sequence[int], bounds: Sequence[Bound], n: int) -> go.Figure:
+def factors(ns: Sequence[int], bounds: Sequence[Bound], n: int) -> Plot:
     traces = [theme.line("p1·p2·p3", ns, [bound.probability for bound in bounds], theme.FORMULA_LINES["theorem"])]
     for name, (colour, dash) in FACTORS.items():
         traces.append(theme.line(name, ns, [getattr(bound, name) for bound in bounds], {"color": colour, "dash": dash}))
@@ -134,7 +134,7 @@ def factors(ns: Sequence[int], bounds: Sequence[Bound], n: int) -> go.Figure:
     )
 
 
-def surface(epsilons: Floats, deltas: Floats, values: Floats, best: Bound, chosen: Bound) -> go.Figure:
+def surface(epsilons: Floats, deltas: Floats, values: Floats, best: Bound, chosen: Bound) -> Plot:
     heat = {
         "type": "heatmap",
         "name": "bound",

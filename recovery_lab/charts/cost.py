@@ -1,9 +1,9 @@
 """Operations and run times."""
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.plot import Plot
 from recovery_lab.studies.cost import PRINTED_AOLS, title_of
 from recovery_lab.studies.phase_transition.view import AXES, by_series
 from solvers.registry import SOLVERS
@@ -23,7 +23,7 @@ def _across(table: pd.DataFrame, along: str) -> dict[str, object]:
     return theme.axis(AXES[along])
 
 
-def operations(table: pd.DataFrame, along: str, mark: int | None = None) -> go.Figure:
+def operations(table: pd.DataFrame, along: str, mark: int | None = None) -> Plot:
     """The formulas as lines and, if the table has them, the counts as markers."""
     traces = [theme.line(name, table[along], table[column], style) for column, (name, style) in FORMULAS.items()]
     for column, solver in COUNTS.items():
@@ -34,7 +34,7 @@ def operations(table: pd.DataFrame, along: str, mark: int | None = None) -> go.F
     return theme.figure(traces, height=400, xaxis=_across(table, along), yaxis=yaxis, shapes=shapes, labels=True)
 
 
-def run_times(table: pd.DataFrame, along: str) -> go.Figure:
+def run_times(table: pd.DataFrame, along: str) -> Plot:
     groups = dict(by_series(table, along))
     variants, traces = theme.variants(list(groups)), []
     for series, rows in groups.items():

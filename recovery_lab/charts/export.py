@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import plotly.io
 
+from recovery_lab.charts.plot import Plot
 from recovery_lab.charts.theme import DECORATION
 
 STYLE = (
@@ -19,7 +19,7 @@ STYLE = (
 
 def standalone_html(
     title: str,
-    panels: Sequence[tuple[str, go.Figure, str]],
+    panels: Sequence[tuple[str, Plot, str]],
     notes: Sequence[str] = (),
     table: pd.DataFrame | None = None,
 ) -> str:
@@ -32,7 +32,7 @@ def standalone_html(
         content = figure.to_dict()
         content["layout"]["template"] = plotly.io.templates["plotly_white"].to_plotly_json()
         if figure.frames:
-            content["layout"] |= _playback_controls([frame.name for frame in figure.frames], **figure.layout.meta)
+            content["layout"] |= _playback_controls([frame["name"] for frame in figure.frames], **figure.layout["meta"])
         parts.append(f"<h2>{html.escape(name)}</h2>" if name != title else "")
         parts.append(f"<p>{html.escape(sentence)}</p>")
         parts.append(
@@ -61,14 +61,13 @@ def _playback_controls(names: list[str], start: str, milliseconds: int) -> dict[
     }
 
 
-def drawn_data(figure: go.Figure) -> pd.DataFrame:
+def drawn_data(figure: Plot) -> pd.DataFrame:
     """One row for each point that the figure draws, with the axes' titles as column names."""
     parts = []
-    for trace in figure.data:
-        content = trace.to_plotly_json()
+    for content in figure.data:
         if content.get("meta") == DECORATION or not ("x" in content or "z" in content):
             continue
-        columns: dict[str, Any] = {name: content[name] for name in "xyz" if name in content}
+        columns: dict[str, Any] = {name: np.asarray(content[name]) for name in "xyz" if name in content}
         if content["type"] == "heatmap":
             z = np.asarray(content["z"], float)
             x, y = np.meshgrid(content.get("x", range(z.shape[1])), content.get("y", range(z.shape[0])))
@@ -80,6 +79,5 @@ def drawn_data(figure: go.Figure) -> pd.DataFrame:
     for name in table.columns:
         if pd.api.types.is_string_dtype(table[name]):
             table[name] = table[name].map(html.unescape, na_action="ignore")
-    layout = figure.layout.to_plotly_json()
-    titles = {name: layout.get(f"{name}axis", {}).get("title", {}).get("text") or name for name in "xy"}
+    titles = {name: figure.layout.get(f"{name}axis", {}).get("title", {}).get("text") or name for name in "xy"}
     return table.rename(columns={name: html.unescape(title) for name, title in titles.items()})

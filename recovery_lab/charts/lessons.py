@@ -1,14 +1,14 @@
 """The one chart that only a lesson needs."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.plot import Plot
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 
 
-def sizes_against_noise(sizes: Floats, found: np.ndarray, level: float) -> go.Figure:
+def sizes_against_noise(sizes: Floats, found: np.ndarray, level: float) -> Plot:
     ranks = np.arange(1, len(sizes) + 1)
     traces = [
         theme.line("noise level", [0.5, len(sizes) + 0.5], [level] * 2, {"color": theme.GREY, "dash": "dash"}),

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.plot import Plot
 from recovery_lab.charts.theme import GREY, THEORY
 from recovery_lab.studies.phase_transition.view import AXES
 from solvers.recovery import Floats
@@ -15,9 +15,7 @@ from solvers.registry import SOLVERS
 _OLS = SOLVERS["aols"].colour
 
 
-def least_measurements(
-    table: pd.DataFrame, m: int, ours: tuple[float, float], quoted: tuple[float, float]
-) -> go.Figure:
+def least_measurements(table: pd.DataFrame, m: int, ours: tuple[float, float], quoted: tuple[float, float]) -> Plot:
     """The least n for each k, with lines n = slope·k ln m + intercept."""
     k, n = table["k"].to_numpy(float), table["n"].to_numpy()
     errors = {"array": np.nan_to_num(table["n_high"] - n), "arrayminus": np.nan_to_num(n - table["n_low"]), "width": 3}
@@ -32,7 +30,7 @@ def least_measurements(
     return theme.figure(traces, height=380, xaxis=theme.axis(AXES["k"]), yaxis=yaxis, labels=True)
 
 
-def projection_histogram(energies: Floats, mean: float, eps: float) -> go.Figure:
+def projection_histogram(energies: Floats, mean: float, eps: float) -> Plot:
     counts, edges = np.histogram(energies, bins=50, range=(0, max(2.05 * mean, energies.max())))
     bars = {"type": "bar", "name": "draws", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "marker": {"color": _OLS}}
     window = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": (1 - eps) * mean, "x1": (1 + eps) * mean}
@@ -50,7 +48,7 @@ def projection_histogram(energies: Floats, mean: float, eps: float) -> go.Figure
     )
 
 
-def projection_tails(epsilons: Floats, measured: Floats, bound: Floats, eps: float) -> go.Figure:
+def projection_tails(epsilons: Floats, measured: Floats, bound: Floats, eps: float) -> Plot:
     traces = [
         theme.line("measured", epsilons, measured, {"color": _OLS, "width": 2.5}),
         theme.line("Lemma III.3 (upper bound)", epsilons, bound, theme.FORMULA_LINES["theorem"]),

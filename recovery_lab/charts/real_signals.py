@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.plot import Plot
 from recovery_lab.charts.theme import DECORATION, GREY, WRONG, tinted
 from solvers.recovery import Floats
 
@@ -22,7 +22,7 @@ class Rebuilt(NamedTuple):
     quality: float  # dB
 
 
-def signals(original: Floats, estimates: Sequence[Rebuilt]) -> go.Figure:
+def signals(original: Floats, estimates: Sequence[Rebuilt]) -> Plot:
     """A panel for each estimate, over the original, with its error around zero."""
     original, share = original[:MOST_SAMPLES], 1 / len(estimates)
     t, traces, notes = np.arange(len(original)), [], []
@@ -63,13 +63,13 @@ def with_error(original: Floats, estimate: Floats) -> Floats:
     return beside(estimate, ERROR_GAIN * np.abs(estimate - original))
 
 
-def picture(png: bytes) -> go.Figure:
+def picture(png: bytes) -> Plot:
     """For a stand-alone page, where it can be zoomed."""
     trace = {"type": "image", "source": f"data:image/png;base64,{base64.b64encode(png).decode()}", "hoverinfo": "x+y"}
     return theme.figure([trace], xaxis=theme.axis("column"), yaxis=theme.axis("row"))
 
 
-def sorted_coefficients(coefficients: Floats, k: int) -> go.Figure:
+def sorted_coefficients(coefficients: Floats, k: int) -> Plot:
     sizes = -np.sort(-np.abs(coefficients / np.abs(coefficients).max()), axis=1)
     mean = np.sqrt(np.mean(sizes**2, axis=0))
     trace = theme.line(

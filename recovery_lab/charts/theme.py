@@ -9,14 +9,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.experiments.design import Series
 from recovery_lab.wording import power_of_ten
 from solvers.registry import SOLVERS
-
-Trace = dict[str, Any]
 
 GREY, WRONG, THEORY = "#8A8F98", "#E5484D", "#8E6FE0"
 PAPER = "white"  # for a line in the colour of the page, which the browser changes with the theme
@@ -37,11 +35,8 @@ FORMULA_LINES = {
 
 def figure(
     traces: Sequence[Trace], *, height: int = 430, labels: bool = False, frames: Sequence[Trace] = (), **layout: Any
-) -> go.Figure:
-    """With `labels`, the dashboard names the lines where they run, and only a stand-alone page shows the legend.
-
-    Plotly's validation costs more than solving does, so it is skipped here and done in the tests.
-    """
+) -> Plot:
+    """With `labels`, the dashboard names the lines where they run, and only a stand-alone page shows the legend."""
     base = {
         "template": {"layout": {}},
         "height": height,
@@ -52,7 +47,7 @@ def figure(
     }
     if labels:
         base |= {"meta": {"labels": True}, "showlegend": True}
-    return go.Figure({"data": list(traces), "layout": base | layout, "frames": list(frames)}, _validate=False)
+    return Plot(list(traces), base | layout, list(frames))
 
 
 def axis(title: str, *, log: bool = False, **options: Any) -> dict[str, Any]:

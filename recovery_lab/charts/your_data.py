@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.plot import Plot
 from recovery_lab.charts.theme import DECORATION, GREY, plain
 from recovery_lab.problems.dataset import Dataset
 from recovery_lab.studies.your_data.fitting import Fit
@@ -17,7 +17,7 @@ def _short(name: str) -> str:
     return plain(name if len(name) <= 24 else name[:23] + "…")
 
 
-def contributions(data: Dataset, fit: Fit, colour: str, centred: bool) -> go.Figure:
+def contributions(data: Dataset, fit: Fit, colour: str, centred: bool) -> Plot:
     """Coefficients have different units, so the bars show what each column adds to the fit, in y's."""
     chosen = list(fit.support[:MOST_BARS])
     terms = data.A[:, chosen] * fit.x[chosen]
@@ -42,7 +42,7 @@ def _sample(data: Dataset, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     return data.y[rows], fit.predict(data.A)[rows]
 
 
-def fitted(data: Dataset, fit: Fit, colour: str) -> go.Figure:
+def fitted(data: Dataset, fit: Fit, colour: str) -> Plot:
     y, estimate = _sample(data, fit)
     ends, name = [y.min(), y.max()], _short(data.target)
     traces = [
@@ -54,14 +54,14 @@ def fitted(data: Dataset, fit: Fit, colour: str) -> go.Figure:
     )
 
 
-def residuals(data: Dataset, fit: Fit, colour: str) -> go.Figure:
+def residuals(data: Dataset, fit: Fit, colour: str) -> Plot:
     y, estimate = _sample(data, fit)
     traces = [theme.markers("rows", estimate, y - estimate, {"color": colour, "size": 6, "opacity": 0.7})]
     xaxis = theme.axis(f"fitted {_short(data.target)}")
     return theme.figure(traces, height=300, xaxis=xaxis, yaxis=theme.axis("residual"), shapes=[theme.rule(y=0)])
 
 
-def validation(curve: pd.DataFrame, chosen: int, colour: str) -> go.Figure:
+def validation(curve: pd.DataFrame, chosen: int, colour: str) -> Plot:
     errors = {"array": curve["standard_error"].to_numpy(), "color": colour, "thickness": 1, "width": 2}
     trace = theme.line(
         "held-out error", curve["k"], curve["error"], {"color": colour}, mode="lines+markers", error_y=errors

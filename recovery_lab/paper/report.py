@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
-import plotly.graph_objects as go
 
+from recovery_lab.charts.plot import Plot
 from recovery_lab.scheduling.jobs import Bundle, Need
 from recovery_lab.wording import listing
 
@@ -31,7 +31,7 @@ class Claim(NamedTuple):
 
 class Panel(NamedTuple):
     name: str
-    figure: go.Figure
+    figure: Plot
     sentence: str
 
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
-from plotly.io.json import to_json_plotly
 
 from recovery_lab.charts.export import drawn_data, standalone_html
+from recovery_lab.charts.plot import Plot
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling.precedence import wait_for_urgent_charts
 from recovery_lab.ui import components, settings
@@ -23,7 +22,7 @@ class Downloads:
     """What the page offers. A live run replaces its charts here, so a download has the latest."""
 
     image: str  # the camera's format; read at the start, so that a link has it before the first chart arrives
-    charts: dict[str, tuple[go.Figure, str, Callable[[], pd.DataFrame] | None]] = field(default_factory=dict)
+    charts: dict[str, tuple[Plot, str, Callable[[], pd.DataFrame] | None]] = field(default_factory=dict)
     files: dict[str, tuple[str, Callable[[], bytes | str]]] = field(default_factory=dict)
     extras: list[Callable[[], object]] = field(default_factory=list)
 
@@ -42,7 +41,7 @@ def slug(name: str) -> str:
 
 def chart(
     name: str,
-    figure: go.Figure,
+    figure: Plot,
     sentence: str,
     *,
     say: bool = True,
@@ -56,7 +55,7 @@ def chart(
     state = components.chart(
         key=f"chart_{slug(name)}",
         data={
-            "figure": to_json_plotly(figure),
+            "figure": figure.to_json(),
             "alt": f"{name}. {sentence}",
             "plotly": components.PLOTLY_ADDRESS,
             "camera": {"format": downloads().image, "filename": slug(name)},

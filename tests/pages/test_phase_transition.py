@@ -87,8 +87,8 @@ def test_the_measured_transition_alone_fills_the_chart():
 
 def theorem_in(app, chart):
     """The x and y of the theorem's line in the chart of this name."""
-    lines = [line for line in app.session_state["downloads"].charts[chart][0].data if "Theorem" in line.name]
-    return np.concatenate([line.x for line in lines]), np.concatenate([line.y for line in lines])
+    lines = [line for line in app.session_state["downloads"].charts[chart][0].data if "Theorem" in line["name"]]
+    return np.concatenate([line["x"] for line in lines]), np.concatenate([line["y"] for line in lines])
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
-from recovery_lab.charts.theme import THEORY, Trace
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import THEORY
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.formulas import Point, formula_of, own_formula, points_of
 from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR, Phase, by_series
@@ -154,7 +154,7 @@ def phase_curves(
     gap: tuple[float, float, float] | None = None,
     height: int = 470,
     is_earlier: bool = False,
-) -> go.Figure:
+) -> Plot:
     """Measurements and theory. `gap` is a level, and the n at which a measured curve and the theorem reach it.
 
     If the table `is_earlier`, it is from other settings than the theory's.
@@ -174,7 +174,7 @@ def phase_curves(
     return theme.figure(traces, height=height, labels=True, margin=MARGIN, **layout)
 
 
-def transition_curves(phase: Phase, table: pd.DataFrame) -> go.Figure:
+def transition_curves(phase: Phase, table: pd.DataFrame) -> Plot:
     """The measurements alone, over the stretch where they change."""
     assert phase.axis
     curves = _measured(table, phase.axis, phase.metric)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name, formula_style
-from recovery_lab.charts.theme import DECORATION, GREY, Trace
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import DECORATION, GREY
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.formulas import Point, formula_of, points_of
 from recovery_lab.studies.phase_transition.view import AXES, Phase, by_series
@@ -121,7 +121,7 @@ def _axis_beyond(edge: float, formulas: Sequence[Trace]) -> dict[str, Any]:
 
 def phase_map(
     phase: Phase, series: Series, table: pd.DataFrame, lines: pd.DataFrame, theory: Sequence[list[Point]] | None
-) -> go.Figure:
+) -> Plot:
     """The heat map is that of `series`. With no `theory`, the measurements fill the chart."""
     heat = _heat(phase, series, dict(by_series(table))[series])
     formulas = [] if theory is None else _theory_lines(phase, theory)

@@ -1,10 +1,10 @@
 """Why OLS and OMP pick differently, in three dimensions."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG, Trace
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import DECORATION, GREY, THEORY, WRONG
 from recovery_lab.studies.playground.geometry import Geometry
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
@@ -20,7 +20,7 @@ def _vector(name: str, tip: Floats, colour: str, start: Floats | None = None, da
     return trace | marks | {"mode": "lines+markers+text"}
 
 
-def vectors(scene: Geometry) -> go.Figure:
+def vectors(scene: Geometry) -> Plot:
     (first, second, decoy), y = scene.A.T, scene.y
     residual, new_part = (v - first * (first @ v) for v in (y, second))
     ols, omp = SOLVERS["aols"].colour, SOLVERS["omp"].colour

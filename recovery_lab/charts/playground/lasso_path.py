@@ -2,16 +2,16 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.plot import Plot
 from recovery_lab.studies.playground.lasso_path import Path
 from solvers.registry import SOLVERS
 
 MOST_LINES = 300  # of each kind
 
 
-def coefficient_paths(path: Path, lam: float) -> go.Figure:
+def coefficient_paths(path: Path, lam: float) -> Plot:
     traces, at = [], path.nearest(lam)
     for name, chosen, colour, width in (
         ("false", ~path.is_true, theme.faded(theme.GREY, 0.7), 1),

@@ -5,11 +5,11 @@ import io
 import math
 
 import numpy as np
-import plotly.graph_objects as go
 from PIL import Image
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.theme import DECORATION, GREY, THEORY, Trace
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import DECORATION, GREY, THEORY
 from recovery_lab.studies.playground.sketch import Sketch
 from solvers.recovery import Floats
 
@@ -32,7 +32,7 @@ def _picture(values: Floats, marked: np.ndarray | bool, largest: float, box: tup
     return {"type": "image", "source": source, "hoverinfo": "skip", **place}
 
 
-def equation(sketch: Sketch) -> go.Figure:
+def equation(sketch: Sketch) -> Plot:
     """One unit is one entry of A, across and down alike. The three vectors are drawn thicker, so that they show."""
     n, m, true = len(sketch.y), len(sketch.x), np.flatnonzero(sketch.x)
     thick = max(1, m / 60, n / 10)

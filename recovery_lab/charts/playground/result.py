@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
-from recovery_lab.charts.theme import GREY, WRONG, Trace, axis, tinted
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import GREY, WRONG, axis, tinted
 from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.studies.playground.outcomes import Outcome
@@ -58,7 +58,7 @@ def _title(outcome: Outcome, success: Success) -> str:
     return f"<b>{name}  {verdict}</b>  {outcome.hits} of {outcome.k} found"
 
 
-def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TALL_PANEL) -> go.Figure:
+def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TALL_PANEL) -> Plot:
     """A panel for each solver: panel i is centred on the height −i.
 
     The scale depends on the true x alone, so it is the same in every chart of one problem.
@@ -91,7 +91,7 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
     )
 
 
-def residuals(outcomes: Sequence[Outcome], height: int) -> go.Figure:
+def residuals(outcomes: Sequence[Outcome], height: int) -> Plot:
     shares = {}
     for outcome in outcomes:
         shares[Series(outcome.solver)] = np.maximum(outcome.residual_shares(), RESIDUAL_FLOOR)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.theme import GREY, WRONG, Trace, tinted
+from recovery_lab.charts.plot import Plot, Trace
+from recovery_lab.charts.theme import GREY, WRONG, tinted
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.playground.steps import Story
 from solvers.registry import SOLVERS
@@ -69,7 +69,7 @@ def frame_count(stories: Sequence[Story]) -> int:
     return max(len(story.frames) for story in stories)
 
 
-def animation(stories: Sequence[Story], start: int, most_frames: int) -> go.Figure:
+def animation(stories: Sequence[Story], start: int, most_frames: int) -> Plot:
     """`start` is the step shown first, counted from 0."""
     count, m = frame_count(stories), len(stories[0].frames[0].cosines)
     start = min(start, count - 1)

@@ -125,7 +125,7 @@ def test_the_residual_on_show_is_that_of_the_pruned_answer(name):
     assert share > 0.01
     assert f"leaves {100 * share:.2g} % of y after 20 iterations and pruning" in said(app)
     assert table_of(app)["Ended"].item() == "residual was small only before pruning"
-    assert app.session_state["downloads"].charts["Residual by iteration"][0].data[0].y[-1] == pytest.approx(share)
+    assert app.session_state["downloads"].charts["Residual by iteration"][0].data[0]["y"][-1] == pytest.approx(share)
 
 
 def test_the_pages_work_without_streamlits_private_flag_for_the_back_button(monkeypatch):
