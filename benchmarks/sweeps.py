@@ -75,7 +75,7 @@ def rows() -> Iterator[Row]:
     )
 
     time, memory = in_fresh_process(AOLS)
-    for name, spec in (("the trials", replace(AOLS, trials=10_000)), ("m", replace(AOLS, m=(2560,)))):
+    for name, spec, most in (("the trials", replace(AOLS, trials=10_000), None), ("m", replace(AOLS, m=(2560,)), 15)):
         larger_time, larger_memory = in_fresh_process(spec)
         ours_text, base = f"{spelled(larger_time)}, {larger_memory:.0f} MB", f"{spelled(time)}, {memory:.0f} MB"
-        yield Row(f"AOLS sweep, ten times {name}", ours_text, f"as above {base}", larger_time / time)
+        yield Row(f"AOLS sweep, ten times {name}", ours_text, f"as above {base}", larger_time / time, at_most=most)

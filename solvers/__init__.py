@@ -3,14 +3,17 @@
 from solvers.aols import aols
 from solvers.basis_pursuit import basis_pursuit
 from solvers.cosamp import cosamp
+from solvers.fista import fista
 from solvers.gols import gols
 from solvers.gomp import gomp
 from solvers.htp import htp
+from solvers.iht import iht
 from solvers.lasso import lasso
 from solvers.ols import ols
 from solvers.omp import omp
 from solvers.recovery import Recovery, SolverFailure, Step, StopReason
 from solvers.subspace_pursuit import subspace_pursuit
+from solvers.vamp import vamp
 
 __all__ = [
     "Recovery",
@@ -20,11 +23,14 @@ __all__ = [
     "aols",
     "basis_pursuit",
     "cosamp",
+    "fista",
     "gols",
     "gomp",
     "htp",
+    "iht",
     "lasso",
     "ols",
     "omp",
     "subspace_pursuit",
+    "vamp",
 ]

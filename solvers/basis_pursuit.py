@@ -13,11 +13,12 @@ def basis_pursuit(A: ArrayLike, y: ArrayLike, noise_norm: float = 0.0, engine: s
 
     Parameters
     ----------
-    A : shape (n, m)
+    A : shape (n, m), real or complex; ‖x‖₁ sums the moduli
     y : shape (n,)
     noise_norm : 0 asks for Ax = y. If no x comes that close, a ValueError says how close one can come
     engine : "cvxpy" calls Clarabel. "path" follows the LASSO path, checks the optimality conditions, and hands the
-        problem to cvxpy if they fail; the result's `engine` and `fell_back` say which happened
+        problem to cvxpy if they fail; the result's `engine` and `fell_back` say which happened. A complex problem
+        always goes to cvxpy
 
     Returns
     -------

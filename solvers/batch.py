@@ -1,7 +1,7 @@
 """Many problems on one matrix, with the work that they have in common done once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,18 +11,22 @@ from solvers.convex.certificate import Goal
 from solvers.convex.solve import ConvexSystem
 from solvers.greedy import pursue
 from solvers.kernels.gram import products, select_each
+from solvers.kernels.linear import layout, read_only
+from solvers.kernels.lockstep import select_in_step
 from solvers.recovery import Floats, Indices, Recovery
 from solvers.registry import Solver, SolverArguments
 
 DIRECT, FELL_BACK, FAILED = 0, 1, 2
 IN_CACHE = 2**16  # entries of A
 MOST_GRAM_COLUMNS = 4096  # 128 MB
+IN_STEP = 32  # problems that share each pass over a matrix that is not in cache
 
 
 @dataclass(frozen=True)
 class Answers:
     X: Floats  # one row for each problem
     flags: np.ndarray  # DIRECT, FELL_BACK to cvxpy, or FAILED (and the row is zero)
+    causes: list[str] = field(default_factory=list)  # of the failures that raised an error
 
     def record(self, i: int, solve: Callable[[], Recovery]) -> None:
         """Whatever goes wrong in one solve is one failed problem, and takes no other with it."""
@@ -30,8 +34,9 @@ class Answers:
             self.X[i] = solve().x
         except MemoryError:
             raise
-        except Exception:
+        except Exception as error:
             self.flags[i] = FAILED
+            self.causes.append(str(error))
 
     def fail_where_not_finite(self) -> None:
         if not np.isfinite(self.X.sum()):  # one pass, in the usual case that all is well
@@ -52,13 +57,14 @@ def gram_pays(m: int, picks: int) -> bool:
 
 class Batch:
     """Problem i is (A, Y[i]) with sparsity ks[i] and noise norm noise_norms[i]. The arrays must be finite and of
-    moderate scale. Every answer has the support that the solver's public function gives.
+    moderate scale, and Y must be complex if A is. Every answer has the support that the solver's public function gives.
     """
 
     def __init__(
         self, A: Floats, Y: Floats, ks: Indices, noise_norms: Floats, engine: str, lam: float | None = None
     ) -> None:
-        self._A, self._Y, self._ks, self._noise_norms = A, Y, ks, noise_norms
+        self._A, self._Y, self._ks, self._noise_norms = A.astype(Y.dtype, copy=False), Y, ks, noise_norms
+        self._is_real = Y.dtype == np.float64
         self._shared_arguments = SolverArguments(k=1, lam=lam, engine=engine)
 
     def solve(self, requests: Sequence[tuple[Solver, int]]) -> list[Answers]:
@@ -68,7 +74,7 @@ class Batch:
         distinct = dict(zip(keys, requests, strict=True))
         users = sum(1 for solver, _ in distinct.values() if solver.score or solver.convex)
         shared = None
-        if gram_pays(self._A.shape[1], users * int(self._ks.sum())):
+        if self._is_real and gram_pays(self._A.shape[1], users * int(self._ks.sum())):
             A, Y = self._A, self._Y
             shared = _Shared(*products(A, Y)) if A.size <= IN_CACHE else _Shared(A.T.copy(), A.T @ A, Y @ A)
 
@@ -85,13 +91,13 @@ class Batch:
         return replace(self._shared_arguments, k=int(self._ks[i]), L=L, noise_norm=float(self._noise_norms[i]))
 
     def _blank(self) -> Answers:
-        return Answers(np.zeros((len(self._Y), self._A.shape[1])), np.zeros(len(self._Y), np.uint8))
+        return Answers(np.zeros((len(self._Y), self._A.shape[1]), self._Y.dtype), np.zeros(len(self._Y), np.uint8))
 
     def _greedy(self, solver: Solver, L: int, shared: _Shared | None) -> Answers:
         answers = self._blank()
-        if not solver.score:
+        if not (solver.score and self._is_real):
             for i, y in enumerate(self._Y):
-                answers.record(i, partial(solver.solve, self._A, y, self._arguments_for(i, L)))
+                answers.record(i, partial(solver.quickest.solve, self._A, y, self._arguments_for(i, L)))
             return answers
 
         project, tols = solver.score == "ols", np.zeros(len(self._Y))
@@ -103,6 +109,11 @@ class Batch:
         if shared:
             columns, gram, correlations = shared
             answered = select_each(answers.X, columns, gram, self._Y, correlations, self._ks, L, project, tols)
+        elif self._A.size > IN_CACHE and len(self._Y) > 1:
+            for start in range(0, len(self._Y), IN_STEP):
+                rows = slice(start, start + IN_STEP)
+                (M, by_column), Y, ks = layout(self._A), read_only(self._Y[rows]), self._ks[rows]
+                answered[rows] = select_in_step(answers.X[rows], M, by_column, Y, ks, L, project, tols[rows])
         for i in np.flatnonzero(~answered).tolist():
             k = int(self._ks[i])
             answers.record(i, partial(pursue, self._A, self._Y[i], k, L=L, project=project, tol=tols[i]))

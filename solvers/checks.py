@@ -2,36 +2,62 @@
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import ArrayLike
 
+from solvers.operators import Operator, is_operator
+from solvers.products import Matrix, Vector
 from solvers.recovery import Floats
 
-COMPLEX_ADVICE = (
-    "Use the real matrix [Re A, −Im A; Im A, Re A] and the vector [Re y; Im y], with 2k for k. The answer is then"
-    " [Re x; Im x]."
-)
 
-
-def as_system(A: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    """A as a float64 matrix and y as a finite vector of matching length, copied only where needed.
+def as_system(A: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, Vector]:
+    """A as a dense matrix and y as a finite vector of matching length, in double precision, copied only where needed.
 
     A's entries are not examined here: the kernels notice NaN in their first pass, which saves one.
     """
-    matrix, vector = _real_array(A, "A"), _real_array(y, "y")
-    if matrix.ndim != 2 or matrix.size == 0:
-        raise ValueError(f"A must be a matrix with at least one row and one column, but its shape is {matrix.shape}.")
-    n = matrix.shape[0]
+    if is_operator(A):
+        raise ValueError(
+            "This solver needs A's entries, and A is a LinearOperator. Pass A @ np.eye(m), or use a solver that takes"
+            " operators: aols makes the picks of ols, and fista solves the problem of lasso."
+        )
+    matrix = as_matrix(A)
+    return matrix, _measurements(y, matrix.shape)
+
+
+def as_matrix(A: ArrayLike) -> np.ndarray:
+    matrix = _array(A, "A")
+    _check_shape(matrix.shape)
+    return matrix
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or 0 in shape:
+        raise ValueError(f"A must be a matrix with at least one row and one column, but its shape is {shape}.")
+
+
+def as_products(A: Any, y: ArrayLike, column_norms: ArrayLike | None = None) -> tuple[Matrix, Vector]:
+    """`as_system` for a solver that needs only Av and Aᴴv, so that an operator or a sparse matrix stays as it is."""
+    if not (is_operator(A) or scipy.sparse.issparse(A)):
+        return as_system(A, y)
+    _check_shape(A.shape)
+    vector = _measurements(y, A.shape)
+    return Operator(A, column_norms), vector
+
+
+def _measurements(y: ArrayLike, shape: tuple[int, ...]) -> Vector:
+    vector, n = _array(y, "y"), shape[0]
     if vector.shape not in ((n,), (n, 1), (1, n)):
         raise ValueError(
-            f"A has shape {matrix.shape} but y has shape {vector.shape}: y needs one entry for each of A's {n} rows."
+            f"A has shape {shape} but y has shape {vector.shape}: y needs one entry for each of A's {n} rows."
         )
     require_finite(vector, "y")
-    return matrix, vector.ravel()
+    return vector.ravel()
 
 
-def _real_array(value: ArrayLike, name: str) -> Floats:
+def _array(value: ArrayLike, name: str) -> np.ndarray:
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
     if hasattr(value, "toarray"):  # SciPy's sparse types
@@ -42,14 +68,13 @@ def _real_array(value: ArrayLike, name: str) -> Floats:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows must all have the same length.") from None
-    if array.dtype.kind == "c" or (array.dtype == object and any(np.iscomplexobj(v) for v in array.flat)):
-        raise ValueError(f"{name} is complex, and the solvers are real. {COMPLEX_ADVICE}")
-    if array.dtype.kind in "biufO":
+    if array.dtype.kind in "biufcO":
+        is_complex = any(map(np.iscomplexobj, array.flat)) if array.dtype == object else array.dtype.kind == "c"
         try:
-            return array.astype(np.float64, copy=False)
+            return array.astype(complex if is_complex else float, copy=False)
         except (TypeError, ValueError, OverflowError):
             pass
-    raise ValueError(f"{name} must hold real numbers, but holds values of type {array.dtype}.")
+    raise ValueError(f"{name} must hold real or complex numbers, but holds values of type {array.dtype}.")
 
 
 def require_finite(array: Floats, name: str) -> None:
@@ -78,8 +103,10 @@ def non_negative(value: object, name: str) -> float:
     return float(value)
 
 
-def greedy_arguments(A: ArrayLike, y: ArrayLike, k: int, tol: float) -> tuple[Floats, Floats, int, float]:
-    matrix, vector = as_system(A, y)
+def greedy_arguments(
+    A: Any, y: ArrayLike, k: int, tol: float, column_norms: ArrayLike | None = None
+) -> tuple[Any, Vector, int, float]:
+    matrix, vector = as_products(A, y, column_norms)
     return matrix, vector, count(k, "k", min(matrix.shape), "min(n, m)"), non_negative(tol, "tol")
 
 
@@ -88,18 +115,27 @@ def exponent_of(array: Floats) -> int:
     return math.frexp(np.abs(array).max())[1]
 
 
+def times_power_of_two(array: np.ndarray, exponents: np.ndarray | int) -> np.ndarray:
+    """`np.ldexp`, for complex arrays too."""
+    if not np.iscomplexobj(array):
+        return np.ldexp(array, exponents)
+    result = np.empty_like(array)
+    result.real, result.imag = np.ldexp(array.real, exponents), np.ldexp(array.imag, exponents)
+    return result
+
+
 def scaled_target(y: Floats, tol: float) -> tuple[Floats, float, int]:
     """y and tol divided by a power of two near y's size, and that power."""
     shift = exponent_of(y)
     with np.errstate(over="ignore"):
-        return np.ldexp(y, -shift), float(np.ldexp(tol, -shift)) if tol else 0.0, shift
+        return times_power_of_two(y, -shift), float(np.ldexp(tol, -shift)) if tol else 0.0, shift
 
 
 def balance_columns(A: Floats) -> tuple[Floats, np.ndarray]:
     """A copy of A with each column's largest magnitude in [½, 1), and the powers of two that were divided out."""
     require_finite(A, "A")
     exponents = np.frexp(np.abs(A).max(axis=0))[1]
-    return np.ldexp(A, -exponents), exponents
+    return times_power_of_two(A, -exponents), exponents
 
 
 def unit_columns(A: Floats) -> tuple[Floats, Floats, np.ndarray]:
@@ -114,7 +150,7 @@ def unit_columns(A: Floats) -> tuple[Floats, Floats, np.ndarray]:
 def rescale(x: Floats, exponents: np.ndarray | int) -> Floats:
     """x · 2^exponents: coefficients back in the caller's units."""
     with np.errstate(over="ignore"):
-        x = np.ldexp(x, exponents)
+        x = times_power_of_two(x, exponents)
     if not np.isfinite(x).all():
         raise ValueError("y is so large beside A's columns that x overflows float64. Rescale A or y.")
     return x

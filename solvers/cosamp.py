@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.products import Matrix, Vector, correlate
+from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery
 from solvers.revising import fit, largest, revise
 
@@ -24,15 +24,18 @@ def cosamp_steps(A: Matrix, y: Vector, k: int) -> Iterator[Vector]:
         yield x
 
 
-def cosamp(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
+def cosamp(
+    A: MatrixLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False, column_norms: ArrayLike | None = None
+) -> Recovery:
     """Add the 2k columns most correlated with the residual, fit, and keep the k largest. It needs n well above 3k.
 
     Parameters
     ----------
-    A, y : shapes (n, m) and (n,)
+    A, y : shapes (n, m) and (n,), real or complex. A may be a LinearOperator or a sparse matrix
     k : the most non-zeros, from 1 to min(n, m)
     tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
     trace : also record each iteration in the result's `steps`
+    column_norms : an operator's ‖aⱼ‖, one number or m. Without them, measuring them takes min(n, m) products
 
     Returns
     -------
@@ -43,4 +46,4 @@ def cosamp(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool 
     >>> cosamp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
     array([0., 0., 2., 0.])
     """
-    return revise(cosamp_steps, A, y, k, tol, trace)
+    return revise(cosamp_steps, A, y, k, tol, trace, column_norms)

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.checks import count, greedy_arguments
-from solvers.greedy import pursue
+from solvers.greedy import has_fast_path, pursue
 from solvers.guards import ChosenColumns, largest_shares
 from solvers.iteration import Iterate, Steps, run_steps
-from solvers.products import Matrix, Vector, correlate, least_squares
+from solvers.products import Matrix, MatrixLike, Vector, correlate, least_squares
 from solvers.recovery import Recovery, StopReason
 
 
@@ -41,18 +41,27 @@ def prune(A: Matrix, y: Vector, k: int, S: Sequence[int], x: Vector) -> tuple[li
 
 
 def gols(
-    A: ArrayLike, y: ArrayLike, k: int, L: int = 2, *, tol: float = 0.0, trace: bool = False, compiled: bool = True
+    A: MatrixLike,
+    y: ArrayLike,
+    k: int,
+    L: int = 2,
+    *,
+    tol: float = 0.0,
+    trace: bool = False,
+    compiled: bool = True,
+    column_norms: ArrayLike | None = None,
 ) -> Recovery:
     """OLS with L picks an iteration, pruned to k columns at the end. L = 1 is OLS.
 
     Parameters
     ----------
-    A, y : shapes (n, m) and (n,)
+    A, y : shapes (n, m) and (n,), real or complex. A may be a LinearOperator or a sparse matrix
     k : the most non-zeros, from 1 to min(n, m)
     L : the picks in each iteration, from 1 to n
     tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖. With noise, pass `noise_floor(‖ν‖, n, k)`
     trace : also record each iteration in the result's `steps`
     compiled : False runs the NumPy steps in this file, as a trace always does
+    column_norms : an operator's ‖aⱼ‖, one number or m. Without them, measuring them takes min(n, m) products
 
     Returns
     -------
@@ -64,9 +73,9 @@ def gols(
     >>> gols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
     array([0., 0., 2., 0.])
     """
-    A, y, k, tol = greedy_arguments(A, y, k, tol)
+    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
     L = count(L, "L", len(y), "n")
-    if compiled and not trace:
+    if compiled and not trace and has_fast_path(A, y):
         return pursue(A, y, k, L=L, project=True, tol=tol)
     return run_steps(partial(gols_steps, L=L), A, y, k, tol, trace, prune if L > 1 else None)
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from solvers.checks import count, greedy_arguments
 from solvers.gols import prune
-from solvers.greedy import pursue
+from solvers.greedy import has_fast_path, pursue
 from solvers.guards import ChosenColumns
 from solvers.iteration import Iterate, Steps, run_steps
-from solvers.products import Matrix, Vector, correlate
+from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery, StopReason
 
 
@@ -29,18 +29,27 @@ def gomp_steps(A: Matrix, y: Vector, k: int, L: int) -> Steps:
 
 
 def gomp(
-    A: ArrayLike, y: ArrayLike, k: int, L: int = 2, *, tol: float = 0.0, trace: bool = False, compiled: bool = True
+    A: MatrixLike,
+    y: ArrayLike,
+    k: int,
+    L: int = 2,
+    *,
+    tol: float = 0.0,
+    trace: bool = False,
+    compiled: bool = True,
+    column_norms: ArrayLike | None = None,
 ) -> Recovery:
     """OMP with L picks an iteration, pruned to k columns at the end. L = 1 is OMP.
 
     Parameters
     ----------
-    A, y : shapes (n, m) and (n,)
+    A, y : shapes (n, m) and (n,), real or complex. A may be a LinearOperator or a sparse matrix
     k : the most non-zeros, from 1 to min(n, m)
     L : the picks in each iteration, from 1 to n
     tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖. With noise, pass `noise_floor(‖ν‖, n, k)`
     trace : also record each iteration in the result's `steps`
     compiled : False runs the NumPy steps in this file, as a trace always does
+    column_norms : an operator's ‖aⱼ‖, one number or m. Without them, measuring them takes min(n, m) products
 
     Returns
     -------
@@ -51,8 +60,8 @@ def gomp(
     >>> gomp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
     array([0., 0., 2., 0.])
     """
-    A, y, k, tol = greedy_arguments(A, y, k, tol)
+    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
     L = count(L, "L", len(y), "n")
-    if compiled and not trace:
+    if compiled and not trace and has_fast_path(A, y):
         return pursue(A, y, k, L=L, project=False, tol=tol)
     return run_steps(partial(gomp_steps, L=L), A, y, k, tol, trace, prune if L > 1 else None)

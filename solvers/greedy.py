@@ -5,6 +5,7 @@ import numpy as np
 from solvers.checks import balance_columns, rescale, scaled_target
 from solvers.kernels import greedy as kernel
 from solvers.kernels.linear import layout, read_only
+from solvers.products import Matrix, Vector
 from solvers.recovery import Floats, Recovery, StopReason
 
 _REASONS = {
@@ -13,6 +14,10 @@ _REASONS = {
     kernel.NO_COLUMN: StopReason.NO_COLUMN,
     kernel.PRUNED: StopReason.PRUNED,
 }
+
+
+def has_fast_path(A: Matrix, y: Vector) -> bool:
+    return isinstance(A, np.ndarray) and A.dtype == y.dtype == np.float64
 
 
 def pursue(A: Floats, y: Floats, k: int, *, L: int, project: bool, tol: float) -> Recovery:

@@ -10,10 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.checks import rescale, scaled_target, unit_columns
+from solvers.checks import exponent_of, require_finite, rescale, scaled_target, times_power_of_two, unit_columns
+from solvers.operators import Operator
 from solvers.products import Matrix, Vector, least_squares
 from solvers.recovery import Floats, Recovery, Step, StopReason
 from solvers.tolerances import SMALL_RESIDUAL
+
+MOST_RECORDED = 300  # steps in the trace of a method that can take thousands
 
 
 class Iterate(NamedTuple):
@@ -31,15 +34,20 @@ Prune = Callable[[Matrix, Vector, int, Sequence[int], Vector], tuple[list[int], 
 
 def run_steps(
     method: Callable[[Matrix, Vector, int], Steps],
-    A: Floats,
-    y: Floats,
+    A: Matrix,
+    y: Vector,
     k: int,
     tol: float,
     trace: bool,
     prune: Prune | None = None,
+    *,
+    normalise: bool = True,
 ) -> Recovery:
-    """Run a method on checked arguments, and `prune` what it ends with."""
-    A, lengths, exponents = unit_columns(A)
+    """Run a method on checked arguments, and `prune` what it ends with.
+
+    A method whose answer depends on the columns' lengths does not `normalise` them.
+    """
+    A, lengths, exponents = _scaled(A, normalise)
     y, tol, shift = scaled_target(y, tol)
     norms = [np.linalg.norm(y)]
     small = max(tol, SMALL_RESIDUAL * norms[0])
@@ -50,17 +58,17 @@ def run_steps(
     def in_callers_units(x: Vector) -> Floats:
         return rescale(x / lengths, shift - exponents)
 
-    iterates, last, steps = method(A, y, k), Iterate((), y, np.empty(0)), []
+    iterates, last, steps = method(A, y, k), Iterate((), y, np.empty(0)), list[Step]()
     reason = StopReason.RESIDUAL
     while norms[-1] > small:
-        held_before = set(last.S)
+        held_before = set(last.S) if trace else set()
         try:
             last = next(iterates)
         except StopIteration as end:
             reason = end.value
             break
         norms.append(np.linalg.norm(last.r))
-        if trace:
+        if trace and len(steps) < max(k, MOST_RECORDED):
             picks = tuple(j for j in last.S if j not in held_before)
             scores, norm = np.ldexp(last.scores, shift), float(np.ldexp(norms[-1], shift))
             steps.append(Step(picks, scores, norm, tuple(last.S), in_callers_units(estimate(last))))
@@ -81,3 +89,13 @@ def run_steps(
         residual_norms=np.ldexp(norms, shift),
         steps=tuple(steps),
     )
+
+
+def _scaled(A: Matrix, normalise: bool) -> tuple[Matrix, Floats | float, np.ndarray | int]:
+    """U, lengths and exponents with aⱼ = uⱼ · lengthⱼ · 2^exponentⱼ, and U of moderate size."""
+    if isinstance(A, Operator):
+        return (*A.with_unit_columns(), 0) if normalise else (A, 1.0, 0)
+    if normalise:
+        return unit_columns(A)
+    require_finite(A, "A")
+    return times_power_of_two(A, -exponent_of(A)), 1.0, exponent_of(A)

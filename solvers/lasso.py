@@ -16,7 +16,7 @@ def lasso(A: ArrayLike, y: ArrayLike, lam: float, engine: str = "cvxpy") -> Reco
 
     Parameters
     ----------
-    A, y : shapes (n, m) and (n,)
+    A, y : shapes (n, m) and (n,), real or complex; ‖x‖₁ sums the moduli
     lam : the penalty. Unlike scikit-learn's `alpha`, it is not divided by n. 0 gives the limit, which is the
         least-squares fit with the smallest ‖x‖₁
     engine : "cvxpy" or "path", as in `basis_pursuit`
@@ -38,4 +38,4 @@ def default_lam(A: Floats, y: Floats, noise_norm: float) -> float:
     n, m = A.shape
     if noise_norm > 0:
         return noise_norm * math.sqrt(2 * math.log(m) / n)
-    return 1e-5 * float(np.abs(y @ A).max())
+    return 1e-5 * float(np.abs(y.conj() @ A).max())

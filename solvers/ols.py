@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.checks import greedy_arguments
+from solvers.checks import as_system, greedy_arguments
 from solvers.guards import best_column, new_directions, rounding_level
 from solvers.iteration import Iterate, Steps, run_steps
 from solvers.products import Matrix, Vector, columns, correlate
@@ -38,7 +38,7 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
 
     Parameters
     ----------
-    A, y : shapes (n, m) and (n,)
+    A, y : shapes (n, m) and (n,), real or complex
     k : the most non-zeros, from 1 to min(n, m)
     tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
     trace : also record each iteration in the result's `steps`
@@ -53,5 +53,5 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
     >>> ols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
     array([0., 0., 2., 1.])
     """
-    A, y, k, tol = greedy_arguments(A, y, k, tol)
+    A, y, k, tol = greedy_arguments(*as_system(A, y), k, tol)
     return run_steps(ols_steps, A, y, k, tol, trace)

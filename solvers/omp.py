@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.checks import greedy_arguments
-from solvers.greedy import pursue
+from solvers.greedy import has_fast_path, pursue
 from solvers.guards import ChosenColumns
 from solvers.iteration import Iterate, Steps, run_steps
-from solvers.products import Matrix, Vector, correlate
+from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery, StopReason
 
 
@@ -26,17 +26,25 @@ def omp_steps(A: Matrix, y: Vector, k: int) -> Steps:
 
 
 def omp(
-    A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False, compiled: bool = True
+    A: MatrixLike,
+    y: ArrayLike,
+    k: int,
+    *,
+    tol: float = 0.0,
+    trace: bool = False,
+    compiled: bool = True,
+    column_norms: ArrayLike | None = None,
 ) -> Recovery:
     """Add, k times, the column that is most correlated with the residual, and fit again on all that are chosen.
 
     Parameters
     ----------
-    A, y : shapes (n, m) and (n,)
+    A, y : shapes (n, m) and (n,), real or complex. A may be a LinearOperator or a sparse matrix
     k : the most non-zeros, from 1 to min(n, m)
     tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
     trace : also record each iteration in the result's `steps`
     compiled : False runs the NumPy steps in this file, as a trace always does
+    column_norms : an operator's ‖aⱼ‖, one number or m. Without them, measuring them takes min(n, m) products
 
     Returns
     -------
@@ -48,7 +56,7 @@ def omp(
     >>> omp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
     array([0., 0., 2., 1.])
     """
-    A, y, k, tol = greedy_arguments(A, y, k, tol)
-    if compiled and not trace:
+    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
+    if compiled and not trace and has_fast_path(A, y):
         return pursue(A, y, k, L=1, project=False, tol=tol)
     return run_steps(omp_steps, A, y, k, tol, trace)

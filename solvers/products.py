@@ -9,13 +9,16 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-Matrix: TypeAlias = Any  # an array, or anything with the `shape`, `@` and `H` of SciPy's LinearOperator
+from solvers.operators import Operator
+
+Matrix: TypeAlias = np.ndarray | Operator
+MatrixLike: TypeAlias = Any  # from a caller: an array, a list of rows, a sparse matrix or a LinearOperator
 Vector: TypeAlias = np.ndarray  # real or complex
 
 
 def correlate(A: Matrix, v: Vector) -> Vector:
     """Aᴴv: the inner product of v with every column."""
-    return (v.conj() @ A).conj() if isinstance(A, np.ndarray) else A.H @ v
+    return (v.conj() @ A).conj() if isinstance(A, np.ndarray) else A.correlate(v)
 
 
 def columns(A: Matrix, S: ArrayLike) -> np.ndarray:
@@ -25,7 +28,7 @@ def columns(A: Matrix, S: ArrayLike) -> np.ndarray:
         return A[:, indices]
     found = np.empty((A.shape[0], indices.size), A.dtype)
     for place, j in enumerate(indices):
-        found[:, place] = A @ np.eye(1, A.shape[1], j)[0]
+        found[:, place] = A.column(j)
     return found
 
 

@@ -18,6 +18,9 @@ class StopReason(StrEnum):
     PRUNED = "residual was small only before pruning"
     NO_COLUMN = "no column reduces the residual"
     STALLED = "no further progress"
+    SETTLED = "the estimate has settled"
+    DIVERGED = "it diverged or never settled, so this is its best iterate"
+    RETURNED = "the function returned"
     OPTIMAL = "optimal"
     INACCURATE = "optimal to reduced accuracy"
 
@@ -41,7 +44,7 @@ class Step:
 class Recovery:
     """A solver's answer to a problem with n rows and m columns. Its arrays are read-only."""
 
-    x: Floats  # the estimate, of shape (m,)
+    x: np.ndarray  # the estimate, of shape (m,); complex if A or y is
     support: Indices  # in order of selection for greedy solvers, ascending for convex ones
     residual_norm: float  # ‖y − Ax‖
     iterations: int

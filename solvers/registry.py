@@ -8,21 +8,26 @@ from typing import Any
 from solvers.aols import aols, aols_steps
 from solvers.basis_pursuit import basis_pursuit
 from solvers.cosamp import cosamp, cosamp_steps
+from solvers.fista import fista, fista_steps, shrink
 from solvers.gols import gols, gols_steps, noise_floor, prune
 from solvers.gomp import gomp, gomp_steps
 from solvers.htp import htp, htp_steps
+from solvers.iht import iht, iht_steps
 from solvers.lasso import default_lam, lasso
 from solvers.ols import ols, ols_steps
 from solvers.omp import omp, omp_steps
 from solvers.recovery import Floats, Recovery
 from solvers.subspace_pursuit import subspace_pursuit, subspace_pursuit_steps
+from solvers.vamp import vamp, vamp_steps
 
 
 class Family(StrEnum):
     GREEDY = "greedy"  # only ever adds columns, though it may prune at the end
     REVISING = "revising"  # holds k columns, and may swap any of them
     CONVEX = "convex"  # a problem on the LASSO path; it is not told k
+    THRESHOLDING = "thresholding"  # many cheap gradient steps, each followed by a threshold
     MESSAGE_PASSING = "message passing"
+    PLUGIN = "plugin"  # a user's own function
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class Solver:
     family: Family = Family.GREEDY
     source: tuple[Callable[..., Any], ...] = ()  # the functions that hold the method, for a student to read
     equation: str = ""  # one iteration, in LaTeX
+    source_hash: str = ""  # of a plugin
 
     def __post_init__(self) -> None:
         if "engine" in self.options:  # an entry written before there were families says that it is convex like this
@@ -66,6 +72,11 @@ class Solver:
     @property
     def convex(self) -> bool:
         return self.family is Family.CONVEX
+
+    @property
+    def penalised(self) -> bool:
+        """It minimises an ℓ1 penalty, and is not told k."""
+        return self.convex or "lam" in self.options
 
     @property
     def quickest(self) -> "Solver":
@@ -85,10 +96,13 @@ class Solver:
     def solve(self, A: Floats, y: Floats, given: SolverArguments) -> Recovery:
         return self.function(A, y, **self.arguments(A, y, given))
 
-    def estimate(self, n: int, m: int, k: int, engine: str) -> float:
-        """Rough seconds for one stand-alone solve on a laptop core."""
-        if self.convex and engine == "cvxpy":
+    def estimate(self, n: int, m: int, k: int, engine: str, is_complex: bool = False) -> float:
+        """Rough seconds for one stand-alone solve on a laptop core. A complex problem has no path and no fast path."""
+        if self.convex and (engine == "cvxpy" or is_complex):
+            n, m = (2 * n, 2 * m) if is_complex else (n, m)
             return 0.01 + 3e-6 * n * m + 1e-8 * min(n, m) ** 2 * m
+        if is_complex:
+            return 3 * self.seconds(n, m, k) + (k * 2e-4 + 3e-8 * n * m if self.score else 0)
         return self.seconds(n, m, k)
 
 
@@ -98,6 +112,10 @@ def _path(n: int, m: int, k: int) -> float:
 
 def _refits(n: int, m: int, columns: int, iterations: int) -> float:
     return 1e-4 + 5e-9 * n * m + iterations * (1e-4 + 5e-10 * n * m + 3e-10 * n * columns * min(n, columns))
+
+
+def _products(n: int, m: int, iterations: int) -> float:
+    return 2e-4 + iterations * (4e-5 + 1e-8 * m + 4e-10 * n * m)
 
 
 _PRUNING = r"\text{at the end, } S \gets \operatorname{top}_k |x_j|"
@@ -167,9 +185,32 @@ _ENTRIES = (
         seconds=lambda n, m, k: _refits(n, m, k, 10), family=Family.REVISING, source=(htp_steps,),
         equation=r"S = \operatorname{top}_k |x + A^\top (y - Ax)| \\ x = A_S^\dagger y",
     ),
+    Solver(
+        "fista", "FISTA", "#9A7B5F", "dot", fista,
+        "LASSO's problem by gradient steps with momentum, each followed by soft thresholding.",
+        options=("lam", "trace"), seconds=lambda n, m, k: _products(n, m, 500 if n > 5 * k else 5000),
+        family=Family.THRESHOLDING, source=(fista_steps, shrink),
+        equation=r"x' = \operatorname{shrink}(z + \mu A^\top (y - Az),\ \mu\lambda) \\"
+                 r"z = x' + \tfrac{t - 1}{t'}(x' - x)",
+    ),
+    Solver(
+        "iht", "IHT", "#6C8EAD", "dashdot", iht,
+        "Iterative hard thresholding: a gradient step of adaptive size, and keep the k largest entries.",
+        seconds=lambda n, m, k: _products(n, m, 400), family=Family.THRESHOLDING, source=(iht_steps,),
+        equation=r"x \gets \operatorname{top}_k \big(x + \mu A^\top (y - Ax)\big)",
+    ),
+    Solver(
+        "vamp", "VAMP", "#00A6C8", "longdashdot", vamp,
+        "Message passing that learns how the non-zeros are distributed. It is strongest on random matrices.",
+        options=("k", "noise_norm", "trace"), family=Family.MESSAGE_PASSING, source=(vamp_steps,),
+        seconds=lambda n, m, k: 1.5e-9 * min(n, m) ** 2 * max(n, m) + 4 * _products(n, m, 60 if n > 3 * k else 300),
+        equation=r"q = p + \tfrac{m}{n} A^\dagger (y - Ap) \\ x = \mathbb{E}[x \mid q] \\"
+                 r"p \gets \frac{x - \alpha q}{1 - \alpha}",
+    ),
 )  # fmt: skip
 
 SOLVERS = {solver.name: solver for solver in _ENTRIES}
+BUILT_IN = tuple(SOLVERS)  # the command line adds its plugins to SOLVERS
 DEFAULT_SOLVERS = tuple(solver.name for solver in _ENTRIES if solver.default)
 
 Hints = SolverArguments  # its released name

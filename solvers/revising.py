@@ -1,4 +1,4 @@
-"""What CoSaMP, Subspace Pursuit and HTP share: they hold k columns at every iteration, and may swap any of them."""
+"""What CoSaMP, Subspace Pursuit, HTP and IHT share: they always hold k columns, and may swap any of them."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from solvers.checks import greedy_arguments
 from solvers.iteration import Iterate, Steps, run_steps
-from solvers.products import Matrix, Vector, correlate, least_squares
+from solvers.products import Matrix, MatrixLike, Vector, correlate, least_squares
 from solvers.recovery import Indices, Recovery, StopReason
 from solvers.tolerances import DEPENDENT, SMALL_RESIDUAL
 
@@ -19,8 +19,10 @@ Iterates = Callable[[Matrix, Vector, int], Iterator[Vector]]  # from unit column
 
 def largest(values: Vector, count: int) -> Indices:
     """Where the largest magnitudes are, in ascending order. Ties, up to rounding, go to the lowest index."""
-    sizes = np.abs(values)
-    return np.sort(np.argsort(-np.round(sizes / (sizes.max() or 1), 12), kind="stable")[:count])
+    sizes, count = np.abs(values), min(count, values.size)
+    sizes = np.round(sizes / (sizes.max() or 1), 12)
+    contenders = np.flatnonzero(sizes >= np.partition(sizes, -count)[-count])
+    return np.sort(contenders[np.argsort(-sizes[contenders], kind="stable")[:count]])
 
 
 def fit(A: Matrix, y: Vector, S: Indices) -> Vector:
@@ -28,13 +30,22 @@ def fit(A: Matrix, y: Vector, S: Indices) -> Vector:
     return least_squares(A, y, S, DEPENDENT)
 
 
-def revise(iterates: Iterates, A: ArrayLike, y: ArrayLike, k: int, tol: float, trace: bool) -> Recovery:
+def revise(
+    iterates: Iterates,
+    A: MatrixLike,
+    y: ArrayLike,
+    k: int,
+    tol: float,
+    trace: bool,
+    column_norms: ArrayLike | None = None,
+    most_iterations: int = MOST_ITERATIONS,
+) -> Recovery:
     """Run a method that yields only x, until the residual is small, the method ends, or it has had its iterations."""
-    A, y, k, tol = greedy_arguments(A, y, k, tol)
-    return run_steps(partial(_as_steps, iterates), A, y, k, tol, trace)
+    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
+    return run_steps(partial(_as_steps, iterates, most_iterations), A, y, k, tol, trace)
 
 
-def _as_steps(iterates: Iterates, A: Matrix, y: Vector, k: int) -> Steps:
+def _as_steps(iterates: Iterates, most_iterations: int, A: Matrix, y: Vector, k: int) -> Steps:
     """Each x with its support in order of entry, its residual, and the correlations that led to it."""
     S: list[int] = []
     r, dust = y, SMALL_RESIDUAL * np.linalg.norm(y)
@@ -43,6 +54,6 @@ def _as_steps(iterates: Iterates, A: Matrix, y: Vector, k: int) -> Steps:
         S = [j for j in S if held[j]] + sorted(set(np.flatnonzero(held).tolist()) - set(S))
         scores, r = np.abs(correlate(A, r)), y - A @ x
         yield Iterate(S, r, scores, np.where(held, x, 0))
-        if iteration == MOST_ITERATIONS:
+        if iteration == most_iterations:
             return StopReason.ITERATIONS
     return StopReason.STALLED

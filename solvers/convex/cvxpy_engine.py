@@ -45,7 +45,7 @@ def solve_with_cvxpy(A: Floats, y: Floats, goal: Goal, dust: float, shift: int) 
     if goal == Goal() and U.shape[0] == U.shape[1]:
         weights[:] = 1  # only one x fits, whatever the weights
     scaled = Goal(None if goal.lam is None else goal.lam / top, goal.noise_norm)
-    x, statuses = np.zeros(A.shape[1]), []
+    x, statuses = np.zeros(A.shape[1], A.dtype), []
     for solver in SOLVERS:
         status, z, iterations = _minimise(U, b, weights, scaled, solver)
         statuses.append(f"{solver}: {status}")
@@ -71,7 +71,7 @@ def _reduce(U: Floats, y: Floats) -> tuple[Floats, Floats, float]:
     rank = int((np.abs(R.diagonal()) > DEPENDENT).sum())
     if rank == len(y):
         return U, y, 0.0
-    b = y @ Q[:, :rank]
+    b = y @ Q[:, :rank].conj()
     return np.asarray(R[:rank, np.argsort(order)]), b, float(np.linalg.norm(y - Q[:, :rank] @ b))
 
 
@@ -81,7 +81,7 @@ def _minimise(U: Floats, b: Floats, weights: Floats, goal: Goal, solver: str) ->
         import cvxpy as cp  # takes seconds, so it waits until it is needed
 
         warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so
-        z = cp.Variable(U.shape[1])
+        z = cp.Variable(U.shape[1], complex=np.iscomplexobj(U))
         size = weights @ cp.abs(z)
         if goal.lam is not None:
             problem = cp.Problem(cp.Minimize(cp.sum_squares(b - U @ z) / (2 * goal.lam) + size))

@@ -11,6 +11,8 @@ REPAIRS = 10
 
 def polish(A: Floats, y: Floats, lengths: Floats, goal: Goal, rough: Floats) -> Floats | None:
     """The exact optimum on the support that `rough` suggests, or None if no such support checks out."""
+    if np.iscomplexobj(A) and goal != Goal():
+        return None  # the phases are unknown too, so the optimality conditions are not a linear system
     for cut in CUTS:
         signs = np.sign(rough) * (np.abs(rough) * lengths > cut * np.linalg.norm(y))
         if goal == Goal():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.checks import as_system, exponent_of, require_finite, rescale
+from solvers.checks import as_system, exponent_of, require_finite, rescale, times_power_of_two
 from solvers.convex.certificate import Goal, is_optimal
 from solvers.convex.cvxpy_engine import solve_with_cvxpy
 from solvers.kernels.homotopy import follow
@@ -24,8 +24,9 @@ def solve_checked(A: ArrayLike, y: ArrayLike, goals: Sequence[Goal], engine: str
     """`ConvexSystem.solve` for arguments that come from a user."""
     if engine not in ENGINES:
         raise ValueError(f"engine must be 'path' or 'cvxpy', not {engine!r}.")
-    single = any(getattr(array, "dtype", None) == np.float32 for array in (A, y))
+    single = any(getattr(array, "dtype", None) in (np.float32, np.complex64) for array in (A, y))
     matrix, vector = as_system(A, y)
+    matrix = matrix.astype(np.result_type(matrix, vector), copy=False)
     return ConvexSystem(matrix, dust=SINGLE_PRECISION if single else SMALL_RESIDUAL).solve(vector, goals, engine)
 
 
@@ -53,14 +54,19 @@ def lasso_knots(A: Floats, y: Floats, least: float, most_columns: int) -> Floats
     return np.unique(knots)[::-1] * (1 + 1e-12)
 
 
-def _squared_lengths(A: Floats) -> Floats:
+def _squared_lengths(A: np.ndarray) -> Floats:
+    if np.iscomplexobj(A):
+        return _squared_lengths(A.real) + _squared_lengths(A.imag)
     squares = np.empty(A.shape[1])
     survey(squares, np.empty_like(squares), np.zeros(len(A)), *layout(A))
     return squares
 
 
 class ConvexSystem:
-    """One matrix, ready for any number of right-hand sides. A column that adds less than `dust`·‖y‖ is left out."""
+    """One matrix, ready for any number of right-hand sides. A column that adds less than `dust`·‖y‖ is left out.
+
+    A complex problem needs a complex A. Its path is not piecewise linear, so it always goes to cvxpy.
+    """
 
     def __init__(self, A: Floats, gram: Floats | None = None, dust: float = SMALL_RESIDUAL) -> None:
         self._shift, self._dust = 0, dust
@@ -68,7 +74,7 @@ class ConvexSystem:
         if not 1e-60 < squares.max() < 1e60:
             require_finite(A, "A")
             self._shift = exponent_of(A)
-            A, gram = np.ldexp(A, -self._shift), None
+            A, gram = times_power_of_two(A, -self._shift), None
             squares = _squared_lengths(A)
         self._A, self._lengths = A, np.sqrt(squares)
         self._lopsided = squares.max() > LOPSIDED**2 * squares.min(where=squares > 0, initial=np.inf)
@@ -78,8 +84,9 @@ class ConvexSystem:
     def solve(self, y: Floats, goals: Sequence[Goal], engine: str) -> list[Recovery]:
         """One answer for each goal. With the path engine, one path serves them all."""
         A, shift = self._A, exponent_of(y)
-        y = np.ldexp(y, -shift)
-        y_norm, top = np.sqrt(y @ y), np.abs(y @ A).max()
+        y, is_real = times_power_of_two(y, -shift), A.dtype == np.float64
+        y_norm, top = np.sqrt(np.vdot(y, y).real), np.abs(y.conj() @ A).max()
+        engine = engine if is_real else "cvxpy"
         with np.errstate(over="ignore"):
             goals = [
                 Goal(None if lam is None else np.ldexp(lam, -shift - self._shift), np.ldexp(noise_norm, -shift))
@@ -87,12 +94,12 @@ class ConvexSystem:
             ]
         # x = 0 is the answer once λ or the noise norm is large enough.
         pending = [i for i, g in enumerate(goals) if (g.noise_norm < y_norm if g.lam is None else g.lam < top)]
-        use_path = engine == "path" or self._lopsided
+        use_path = engine == "path" or (self._lopsided and is_real)
         certified = self._follow_path(y, goals, pending) if use_path and pending and top > 0 else {}
 
         answers = []
         for i, goal in enumerate(goals):
-            x, iterations, reason, name = np.zeros(A.shape[1]), 0, StopReason.OPTIMAL, engine
+            x, iterations, reason, name = np.zeros(A.shape[1], A.dtype), 0, StopReason.OPTIMAL, engine
             if i in certified:
                 (x, iterations), name = certified[i], "path"
             elif i in pending:
@@ -103,7 +110,7 @@ class ConvexSystem:
                 Recovery(
                     x=rescale(x, shift - self._shift),
                     support=np.flatnonzero(x),
-                    residual_norm=float(np.ldexp(np.sqrt(r @ r), shift)),
+                    residual_norm=float(np.ldexp(np.sqrt(np.vdot(r, r).real), shift)),
                     iterations=iterations,
                     stop_reason=reason,
                     engine=name,

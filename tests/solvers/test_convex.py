@@ -9,11 +9,13 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 from sklearn.linear_model import Lasso
 
-from recovery_lab.problems import MATRICES, SIGNALS, make_problem
+from recovery_lab.problems import make_problem
+from recovery_lab.problems.synthetic import REAL_SIGNALS
 from solvers import SolverFailure, StopReason, basis_pursuit, lasso
 from solvers.convex import cvxpy_engine
 from solvers.convex import solve as dispatch
 from solvers.lasso import default_lam
+from tests.helpers import REAL_MATRICES
 
 engines = pytest.mark.parametrize("engine", ["cvxpy", "path"])
 seeds = st.integers(0, 10**6)
@@ -53,7 +55,7 @@ def test_basis_pursuit_agrees_with_linear_programming(engine, k):
 
 @engines
 @settings(max_examples=25)
-@given(seeds, st.sampled_from(list(MATRICES)), st.sampled_from([10, 40, 80]))
+@given(seeds, st.sampled_from(list(REAL_MATRICES)), st.sampled_from([10, 40, 80]))
 def test_optimality_conditions(engine, seed, matrix, snr_db):
     p = make_problem(24, 48, 6, snr_db=snr_db, matrix=matrix, seed=seed)
     assume(p.noise_norm < np.linalg.norm(p.y))  # or x = 0 is the answer
@@ -67,9 +69,9 @@ def test_optimality_conditions(engine, seed, matrix, snr_db):
         assert_allclose(g[result.support], level * np.sign(result.x[result.support]), rtol=1e-5)
 
 
-@pytest.mark.parametrize("matrix", MATRICES)
+@pytest.mark.parametrize("matrix", REAL_MATRICES)
 @settings(max_examples=30)
-@given(seeds, st.sampled_from(list(SIGNALS)), st.sampled_from([2, 6, 12, 20]), st.sampled_from([None, 15, 50]))
+@given(seeds, st.sampled_from(list(REAL_SIGNALS)), st.sampled_from([2, 6, 12, 20]), st.sampled_from([None, 15, 50]))
 def test_the_path_reaches_cvxpys_objective(matrix, seed, signal, k, snr_db):
     p = make_problem(24, 60, k, snr_db=snr_db, matrix=matrix, signal=signal, seed=seed)
     path, reference = (basis_pursuit(p.A, p.y, p.noise_norm, engine) for engine in ("path", "cvxpy"))

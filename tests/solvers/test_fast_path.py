@@ -7,12 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.sparse.linalg import LinearOperator
 
 from recovery_lab.problems import make_problem
 from solvers import aols, gols, gomp, omp
 from solvers.registry import SOLVERS, Family, SolverArguments
-from tests import literal
 
 WITH_FAST_PATH = [aols, omp, partial(gols, L=2), partial(gols, L=5), partial(gomp, L=3)]
 ITERATIVE = [solver for solver in SOLVERS.values() if solver.family is not Family.CONVEX]
@@ -64,35 +62,6 @@ def test_both_paths_make_the_same_picks(solve, kind, seed, k, share):
     assert_allclose(A @ plain.x, A @ fast.x, atol=1e-6 * np.abs(y).max())
 
 
-def complex_problem(seed):
-    """A with unit columns, as an array and as nothing but its two products, and a y."""
-    rng = np.random.default_rng(seed)
-    A, y = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape) for shape in ((16, 24), 16))
-    A /= np.linalg.norm(A, axis=0)
-    return A, LinearOperator(A.shape, lambda v: A @ v, lambda v: A.conj().T @ v, dtype=complex), y
-
-
-@pytest.mark.parametrize("name", ["ols", "aols"])
-@settings(max_examples=15)
-@given(seed=st.integers(0, 10**6))
-def test_the_steps_follow_equation_3_on_a_complex_operator(name, seed):
-    A, operator, y = complex_problem(seed)
-    *_, last = SOLVERS[name].source[0](operator, y, 5)
-    assert literal.ols(A, y, 5) == last.S
-    assert_allclose(last.r, y - A @ literal.fit(A, y, last.S), atol=1e-12)
-
-
-@pytest.mark.parametrize("solver", ITERATIVE, ids=lambda solver: solver.name)
-def test_every_method_recovers_a_complex_x_from_the_two_products_alone(solver):
-    A, operator, _ = complex_problem(0)
-    x = np.zeros(24, complex)
-    x[[3, 17]] = 2 - 1j, 1.5j
-    options = {"L": 2} if "L" in solver.options else {}
-    *_, last = solver.source[0](operator, A @ x, 2, **options)
-    estimate = last if solver.family is Family.REVISING else literal.fit(A, A @ x, last.S)
-    assert_allclose(estimate, x, atol=1e-10)
-
-
 @pytest.mark.parametrize("solver", ITERATIVE, ids=lambda solver: solver.name)
 def test_each_step_carries_its_estimate(solver):
     p = make_problem(30, 50, 6, snr_db=20)
@@ -100,5 +69,6 @@ def test_each_step_carries_its_estimate(solver):
     steps = solver.solve(A, y, SolverArguments(k=6, trace=True)).steps
     assert steps
     for step in steps:
-        assert np.flatnonzero(step.x).tolist() == sorted(step.chosen)
+        if solver.family is not Family.MESSAGE_PASSING:  # whose estimate is small, and not 0, elsewhere
+            assert np.flatnonzero(step.x).tolist() == sorted(step.chosen)
         assert np.linalg.norm(y - A @ step.x) == pytest.approx(step.residual_norm)

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.linear_model import orthogonal_mp
 
-from recovery_lab.problems import MATRICES, make_problem
+from recovery_lab.problems import make_problem
 from solvers import StopReason, aols, gols, ols, omp
 from tests import literal
+from tests.helpers import REAL_MATRICES
 
 GREEDY = [ols, aols, gols, omp]
 seeds = st.integers(0, 10**6)
@@ -38,7 +39,7 @@ def test_gols_follows_its_definition(seed, n, m, k, L, tol):
     assert result.iterations <= min(k, n // L)
 
 
-@pytest.mark.parametrize("matrix", MATRICES)
+@pytest.mark.parametrize("matrix", REAL_MATRICES)
 @pytest.mark.parametrize("seed", range(4))
 def test_picks_agree_with_scikit_learn_and_spams(matrix, seed):
     p = make_problem(64, 128, 20, snr_db=30, matrix=matrix, seed=seed)

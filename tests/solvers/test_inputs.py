@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import re
 from functools import partial
 
 import numpy as np
@@ -18,7 +17,8 @@ ERRORS = {
     "k above min(n, m)": r"k = 3.*min\(n, m\) = 2",
     "lengths differ": r"\(2, 2\).*\(3,\)",
 }
-EVERY = {name: partial(getattr(solvers, name), k=2) for name in ("ols", "aols", "gols", "omp")}
+EVERY = {name: partial(getattr(solvers, name), k=2) for name in ("ols", "aols", "gols", "omp", "iht")}
+EVERY |= {"vamp": partial(solvers.vamp, k=2), "fista": partial(solvers.fista, lam=0.5, gap=1e-14)}
 for engine in ("cvxpy", "path"):
     EVERY[f"bp-{engine}"] = partial(solvers.basis_pursuit, engine=engine)
     EVERY[f"lasso-{engine}"] = partial(solvers.lasso, lam=0.5, engine=engine)
@@ -69,10 +69,10 @@ def test_every_form_of_array_gives_one_answer_and_is_left_alone(solve, shape):
 
 
 @every_solver
-@pytest.mark.parametrize(("value", "cause"), [(np.nan, "NaN"), (np.inf, "infinity"), (1j, "complex")])
+@pytest.mark.parametrize(("value", "cause"), [(np.nan, "NaN"), (np.inf, "infinity"), (complex(1, np.nan), "NaN")])
 @pytest.mark.parametrize("name", ["A", "y"])
 @pytest.mark.parametrize("order", "CF")
-def test_values_that_are_not_real_are_named(solve, value, cause, name, order):
+def test_values_that_are_not_finite_are_named(solve, value, cause, name, order):
     arrays = dict(zip("Ay", integer_problem(), strict=True))
     arrays[name] = arrays[name].astype(type(value), order=order)
     arrays[name].flat[-1] = value
@@ -119,12 +119,3 @@ def test_results_are_frozen(solve):
 def test_an_answer_beyond_float64_is_refused():
     with pytest.raises(ValueError, match="overflows"):
         solvers.aols([[1e-300]], [1e300], 1)
-
-
-def test_the_advice_for_complex_input_recovers_a_complex_x():
-    rng, x = np.random.default_rng(0), np.zeros(30, complex)
-    A, x[[4, 9]] = rng.standard_normal((20, 30)) + 1j * rng.standard_normal((20, 30)), (1 + 2j, -3 + 1j)
-    with pytest.raises(ValueError, match=re.escape("[Re A, −Im A; Im A, Re A] and the vector [Re y; Im y], with 2k")):
-        solvers.aols(A, A @ x, 2)
-    answer = solvers.aols(np.block([[A.real, -A.imag], [A.imag, A.real]]), np.r_[(A @ x).real, (A @ x).imag], 4).x
-    assert_allclose(answer, np.r_[x.real, x.imag], atol=1e-12)

@@ -1,0 +1,68 @@
+"""Iterative hard thresholding, with the step size of its normalised form."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.linalg import norm
+from numpy.typing import ArrayLike
+
+from solvers.products import Matrix, MatrixLike, Vector, correlate
+from solvers.recovery import Recovery
+from solvers.revising import largest, revise
+from solvers.tolerances import ROUNDING
+
+MOST_ITERATIONS = 2000
+
+
+def iht_steps(A: Matrix, y: Vector, k: int) -> Iterator[Vector]:
+    x = np.zeros(A.shape[1])
+    while True:
+        g = correlate(A, y - A @ x)
+        along = keep(g, np.flatnonzero(x) if x.any() else largest(g, k))
+        along = along if norm(along) > ROUNDING * norm(y) else g
+        if not along.any():
+            return
+        step = (norm(along) / norm(A @ along)) ** 2  # the best, if the support stays
+        while True:
+            moved = x + step * g
+            change = keep(moved, largest(moved, k)) - x
+            same_support = np.array_equal(x + change != 0, x != 0)
+            if same_support or step * norm(A @ change) ** 2 <= 0.99 * norm(change) ** 2:
+                break
+            step /= 2  # the support changes, and so long a step might raise ‖r‖
+        if norm(change) <= 100 * ROUNDING * norm(x):
+            return
+        x = x + change
+        yield x
+
+
+def keep(values: Vector, S: np.ndarray) -> Vector:
+    """The values at S, and 0 elsewhere."""
+    kept = np.zeros_like(values)
+    kept[S] = values[S]
+    return kept
+
+
+def iht(
+    A: MatrixLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False, column_norms: ArrayLike | None = None
+) -> Recovery:
+    """Take a gradient step and keep the k largest entries, until x stops changing. The step size adapts.
+
+    Parameters
+    ----------
+    A, y : shapes (n, m) and (n,), real or complex. A may be a LinearOperator or a sparse matrix
+    k : the most non-zeros, from 1 to min(n, m)
+    tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
+    trace : also record the first iterations in the result's `steps`
+    column_norms : an operator's ‖aⱼ‖, one number or m. Without them, measuring them takes min(n, m) products
+
+    Returns
+    -------
+    A `Recovery`: x of shape (m,), and its support in order of entry.
+
+    Source: Blumensath and Davies, "Normalized Iterative Hard Thresholding: Guaranteed Stability and Performance".
+
+    >>> iht([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
+    array([0., 0., 2., 0.])
+    """
+    return revise(iht_steps, A, y, k, tol, trace, column_norms, MOST_ITERATIONS)

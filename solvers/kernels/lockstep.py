@@ -1,0 +1,93 @@
+"""The greedy solvers on many right-hand sides at once, for a matrix too wide for its Gram matrix to pay.
+
+Alone, each problem would read all of A at each iteration. Here they take their iterations in step, so that one matrix
+product serves them all. The steps are those of greedy.py.
+"""
+
+import numpy as np
+
+from solvers.kernels.greedy import (
+    STALE_C,
+    Basis,
+    add_best,
+    downdate,
+    new_columns,
+    prune_and_refit,
+    repair,
+    score_columns,
+    start,
+)
+from solvers.kernels.linear import aligned, assign, correlate_several, dot, kernel, solve_lower_transposed, triangle
+from solvers.recovery import Floats, Indices
+from solvers.tolerances import ROUNDING, SMALL_RESIDUAL
+
+RUNNING, FINISHED, DECLINED = 0, 1, 2
+
+
+@kernel
+def new_basis(y: Floats, room: int) -> Basis:
+    return Basis(np.empty(room, np.int64), aligned(room, y.size), triangle(room), np.empty(room), y.copy())
+
+
+@kernel
+def select_in_step(
+    X: Floats, M: Floats, by_column: bool, Y: Floats, ks: Indices, L: int, project: bool, tols: Floats
+) -> np.ndarray:
+    """For each row of Y, put in the zeroed row of X what `greedy.select` would. Returns which rows were answered:
+    one whose correlations would have to be computed afresh is left to `greedy.select`."""
+    (count, n), m = Y.shape, X.shape[1]
+    limits, y_norms = np.minimum(ks, n // L), np.sqrt((Y * Y).sum(axis=1))
+    bases = [new_basis(Y[case], min(limits[case] * L, m)) for case in range(count)]
+    columns = [new_columns(m) for _ in range(count)]
+    vectors, products = aligned(count * L, n), aligned(count * L, m)
+    owners, shares = np.empty(count * L, np.int64), np.empty(count * L)  # of each of those vectors
+    states, sizes = np.full(count, RUNNING), np.zeros(count, np.int64)
+    v, parts = np.empty(n), np.empty(n)
+
+    if not start(columns[0], bases[0].r, M, by_column):
+        return states == FINISHED
+    correlate_several(products, Y, M, by_column)
+    for case in range(count):
+        assign(columns[case].c, 1.0, products[case])
+        assign(columns[case].squares, 1.0, columns[0].squares)
+        assign(columns[case].d, 1.0, columns[0].d)
+        assign(columns[case].floor, 1.0, columns[0].floor)
+        if y_norms[case] <= tols[case]:
+            states[case] = FINISHED
+
+    for iteration in range(1, limits.max() + 1):
+        waiting = 0
+        for case in range(count):
+            if states[case] != RUNNING:
+                continue
+            basis, before = bases[case], sizes[case]
+            repair(columns[case], basis, before, v, parts, M, by_column)
+            score_columns(columns[case], project)
+            sizes[case] = add_best(columns[case], basis, before, L, project, ROUNDING * y_norms[case], M, by_column)
+            left = np.sqrt(dot(basis.r, basis.r))
+            is_small = left <= max(tols[case], SMALL_RESIDUAL * y_norms[case])
+            if is_small or sizes[case] == before or iteration == limits[case]:
+                states[case] = FINISHED
+            elif left**2 < STALE_C * y_norms[case] ** 2:
+                states[case] = DECLINED
+            else:
+                for row in range(before, sizes[case]):
+                    assign(vectors[waiting], 1.0, basis.Q[row])
+                    owners[waiting], shares[waiting] = case, basis.z[row]
+                    waiting += 1
+        if waiting == 0:
+            break
+        correlate_several(products, vectors[:waiting], M, by_column)
+        for row in range(waiting):
+            downdate(columns[owners[row]], shares[row], products[row])
+
+    for case in range(count):
+        if states[case] != FINISHED:
+            continue
+        basis, size = bases[case], sizes[case]
+        solve_lower_transposed(basis.z, basis.T, size)
+        if L > 1:
+            size = prune_and_refit(basis, size, columns[case].squares, Y[case], ks[case], M, by_column)
+        for row in range(size):
+            X[case, basis.chosen[row]] = basis.z[row]
+    return states == FINISHED
