@@ -27,6 +27,12 @@ def array_name(text: str) -> tuple[str, str]:
     return role, name
 
 
+def _add_plugin_option(parser: argparse.ArgumentParser, name: str) -> None:
+    """It may come before a command or after it. With one name, the later would replace the earlier."""
+    words = "a Python file with solvers of your own; may be repeated"
+    parser.add_argument("--plugin", dest=name, type=Path, action="append", default=[], metavar="FILE.py", help=words)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="recovery-lab", description="With no command, open the dashboard.")
     parser.add_argument("--port", type=positive, help="the dashboard's port (default: 8501, or the next free one)")
@@ -34,6 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--host", help="the address to listen on (default: localhost); 0.0.0.0 serves the local network, with no login"
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    _add_plugin_option(parser, "plugin")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     run = commands.add_parser("run", help="run a sweep from a spec")
@@ -41,6 +48,8 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, required=True, metavar="RESULTS.csv")
     run.add_argument("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+
+    _add_plugin_option(run, "more_plugins")
 
     solve = commands.add_parser("solve", help="fit a table, or files of A and y")
     solve.add_argument("table", type=Path, nargs="?", metavar="TABLE", help="CSV, TSV, text, .xlsx or Parquet")
@@ -77,6 +86,8 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument("--sheet", help="of a workbook")
     solve.add_argument("--json", action="store_true", help="print JSON; notes still go to standard error")
 
+    _add_plugin_option(solve, "more_plugins")
+
     paper = commands.add_parser("paper", help="reproduce the paper's figures")
     paper.add_argument("--out", type=Path, required=True, metavar="DIR")
     paper.add_argument("--trials", type=positive, default=1000, metavar="N", help="(default: the paper's 1000)")
@@ -91,6 +102,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot encode ℓ or a user's column names
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        if paths := arguments.plugin + getattr(arguments, "more_plugins", []):
+            loading = importlib.import_module("recovery_lab.plugins.loading")
+            loading.install(loading.load_files(paths))
         importlib.import_module(f"recovery_lab.commands.{arguments.command or 'serve'}").main(arguments)
     except InputError as error:
         message = str(error)

@@ -5,6 +5,7 @@ under Streamlit is a page. Tasks and results travel as pickles over the process'
 """
 
 import atexit
+import contextlib
 import os
 import pickle
 import queue
@@ -15,11 +16,11 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
-import joblib
-
 
 def core_count() -> int:
     """The cores that this process may use, which under a container's CPU quota are fewer than the host's."""
+    import joblib  # here, so that a worker process starts without it
+
     return int(joblib.cpu_count())
 
 
@@ -51,9 +52,10 @@ class Worker:
     ) -> Any:
         """The result, or the call's own exception. `wanted` is asked `every` so many seconds."""
         assert self._process.stdin
+        request = pickle.dumps((function, arguments))
         try:
-            _send(self._process.stdin, pickle.dumps((function, arguments)))
-        except OSError:
+            _send(self._process.stdin, request)
+        except (OSError, ValueError):  # a closed pipe raises either
             raise WorkerLost("The worker process has ended.") from None
         while True:
             try:
@@ -78,10 +80,14 @@ class Worker:
         atexit.unregister(self.close)
         self._process.kill()
         self._process.wait()
+        assert self._process.stdin
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
 
     def _listen(self) -> None:
         assert self._process.stdout
-        _forward(self._process.stdout, self._replies)
+        with self._process.stdout:
+            _forward(self._process.stdout, self._replies)
         self.close()
         self._replies.put(None)
 

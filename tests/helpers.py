@@ -10,9 +10,11 @@ from streamlit.testing.v1 import AppTest
 
 from recovery_lab.charts.export import drawn_data
 from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.problems.matrices import KINDS
 from recovery_lab.ui import live
 from recovery_lab.ui.frame import UNEXPECTED
 
+REAL_MATRICES = [name for name, kind in KINDS.items() if not kind.is_complex]
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
 

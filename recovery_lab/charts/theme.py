@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.experiments.design import Series
 from recovery_lab.wording import power_of_ten
-from solvers.registry import SOLVERS
 
 GREY, WRONG, THEORY = "#8A8F98", "#E5484D", "#8E6FE0"
 PAPER = "white"  # for a line in the colour of the page, which the browser changes with the theme
@@ -107,7 +106,7 @@ def band(name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, 
 
 def solver_line(series: Series, x: ArrayLike, y: ArrayLike, variant: int = 0, **options: Any) -> Trace:
     """A solver has one colour and one dash everywhere; its values of L differ in their markers."""
-    solver = SOLVERS[series.solver]
+    solver = series.entry
     style = {"color": solver.colour, "dash": solver.dash, "width": 2.5}
     marker = {"symbol": SYMBOLS[variant % len(SYMBOLS)], "size": 8 if variant else 6, "color": solver.colour}
     return line(series.title, x, y, style, mode="lines+markers", marker=marker, legendgroup=series.title) | options

@@ -13,7 +13,8 @@ from tqdm import tqdm
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.headless import complete
 from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
-from recovery_lab.files.results import read_spec, write_results
+from recovery_lab.files.results import read_spec_file, write_results
+from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.processes import WorkerLost
 from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 
@@ -21,7 +22,9 @@ SAVE_SECONDS = 2.0
 
 
 def main(arguments: Namespace) -> None:
-    spec, out = read_spec(arguments.spec.read_bytes()), arguments.out
+    spec, out = read_spec_file(arguments.spec), arguments.out
+    for note in spec.matrix.notes if isinstance(spec.matrix, OwnMatrix) else ():
+        print(f"note: {note}", file=sys.stderr)
     _check_destination(out, arguments.spec)
     checkpoint = out.with_name(out.name + ".checkpoint.npz")
     records = load_checkpoint(checkpoint, spec)
@@ -30,10 +33,13 @@ def main(arguments: Namespace) -> None:
         print(f"Resuming from {checkpoint}: {finished} of {spec.trials} trials are done.", file=sys.stderr)
 
     bar = tqdm(total=spec.trials, initial=finished, unit="trial", mininterval=0.2 if sys.stderr.isatty() else 10)
-    next_save = time.monotonic() + SAVE_SECONDS
+    next_save, explained = time.monotonic() + SAVE_SECONDS, set[str]()
 
     def after_batch() -> None:
         nonlocal finished, next_save
+        for name in records.causes.keys() - explained:
+            bar.write(f"{name} failed in a trial, and the run goes on. {records.causes[name]}", file=sys.stderr)
+            explained.add(name)
         before = finished
         while finished < spec.trials and records.done[finished].all():
             finished += 1

@@ -36,7 +36,9 @@ def _dataset(arguments: Namespace) -> Dataset:
 
 def main(arguments: Namespace) -> None:
     if arguments.solver not in SOLVERS:
-        raise InputError(f"--solver {excerpt(arguments.solver)} is not one of {', '.join(SOLVERS)}.")
+        raise InputError(
+            f"--solver {excerpt(arguments.solver)} is not one of {', '.join(SOLVERS)}. To add your own, use --plugin."
+        )
     if arguments.tolerance is not None and not 0 <= arguments.tolerance < 1:
         raise InputError(f"--tolerance {arguments.tolerance} must be a share of y, from 0 to below 1, such as 0.05.")
     data, method = (
@@ -71,7 +73,7 @@ def main(arguments: Namespace) -> None:
             result["true_columns_missed"] = [data.names[j] for j in data.truth.nonzero()[0] if j not in fit.support]
         if curve is not None:
             result["cross_validation"] = curve.to_dict("records")
-        print(json.dumps(result, indent=2))
+        print(json.dumps(result, indent=2, default=lambda number: {"real": number.real, "imag": number.imag}))
         return
     if curve is not None:
         print(f"{curve.to_string(index=False)}\nCross-validation chose k = {fit.k}.\n")

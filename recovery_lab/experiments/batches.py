@@ -7,6 +7,7 @@ import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from recovery_lab.experiments.design import Cell, Design
 from recovery_lab.experiments.metrics import score
 from recovery_lab.problems.synthetic import Trial, noise_share
 from solvers.batch import Batch
-from solvers.registry import SOLVERS
 
 OUTCOME = np.dtype([("hits", np.uint16), ("nmse", np.float32), ("flag", np.uint8)])  # all that is kept of a solve
 
@@ -36,17 +36,28 @@ class Block:
     seconds: float  # estimated, for one trial
 
 
+class Solved(NamedTuple):
+    outcomes: np.ndarray  # of shape (trials, cells, series)
+    causes: dict[str, str]  # of each solver's first failure
+
+
 def cell_seconds(design: Design, cell: Cell) -> float:
     work = {}
     for name, L in design.series:
-        solver = SOLVERS[name].quickest
-        one_path = solver.convex and design.engine == "path"
-        work["path" if one_path else (solver.name, L)] = solver.estimate(cell.n, cell.m, cell.k, design.engine)
+        solver = design.solver(name).quickest
+        one_path = solver.convex and design.engine == "path" and not design.is_complex
+        work["path" if one_path else (solver.name, L)] = solver.estimate(
+            cell.n, cell.m, cell.k, design.engine, design.is_complex
+        )
     return sum(work.values()) * (1 if design.holds_gil else SHARING)
 
 
-@functools.lru_cache(maxsize=32)
 def blocks_of(design: Design) -> tuple[Block, ...]:
+    return _cut.__wrapped__(design) if design.private else _cut(design)
+
+
+@functools.lru_cache(maxsize=32)
+def _cut(design: Design) -> tuple[Block, ...]:
     possible = np.flatnonzero(design.possible().any(axis=1)).tolist()
     order = sorted(possible, key=lambda i: (design.cells[i].m, design.cells[i].n))
     blocks = []
@@ -83,14 +94,19 @@ def batches(design: Design, start: int, stop: int) -> Iterator[tuple[Block, rang
 
 
 def run_batch(design: Design, trials: range) -> np.ndarray:
-    """Outcomes of shape (trials, cells, series) for a block's design. Call it with one BLAS thread."""
-    cells = design.cells
+    """The outcomes of `solve_batch`."""
+    return solve_batch(design, trials).outcomes
+
+
+def solve_batch(design: Design, trials: range) -> Solved:
+    """For a block's design. Call it with one BLAS thread."""
+    cells, causes = design.cells, dict[str, str]()
     groups = []  # cells with equal n share a matrix
     for n, group in itertools.groupby(range(len(cells)), key=lambda i: cells[i].n):
         places = list(group)
         ks = np.array([cells[i].k for i in places], np.int64)
         shares = np.array([noise_share(cells[i].snr_db) for i in places])
-        wanted = {s: (SOLVERS[name], L or 1) for s, (name, L) in enumerate(design.series) if (L or 1) <= n}
+        wanted = {s: (design.solver(name), L or 1) for s, (name, L) in enumerate(design.series) if (L or 1) <= n}
         groups.append((n, slice(places[0], places[-1] + 1), ks, shares, wanted))
     most_k, noisy = max(cell.k for cell in cells), any(cell.snr_db is not None for cell in cells)
 
@@ -106,4 +122,6 @@ def run_batch(design: Design, trials: range) -> np.ndarray:
                 hits[t, span, s], errors = score(answer.X, ks, draws.support, draws.values)
                 nmse[t, span, s] = np.minimum(errors, LARGEST_NMSE)
                 flags[t, span, s] = answer.flags
-    return outcomes
+                if answer.causes:
+                    causes.setdefault(design.series[s].solver, answer.causes[0])
+    return Solved(outcomes, causes)

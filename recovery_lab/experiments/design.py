@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recovery_lab.problems.synthetic import why_impossible
-from solvers.registry import SOLVERS
+from recovery_lab.plugins.loading import absent_entry
+from recovery_lab.problems.matrices import OwnMatrix
+from recovery_lab.problems.synthetic import is_complex, why_impossible
+from solvers.registry import SOLVERS, Solver
 
 
 class Cell(NamedTuple):
@@ -23,8 +25,13 @@ class Series(NamedTuple):
     L: int | None = None
 
     @property
+    def entry(self) -> Solver:
+        """For its looks. An opened results table may name a plugin that is not loaded here."""
+        return SOLVERS.get(self.solver) or absent_entry(self.solver, self.L is not None)
+
+    @property
     def title(self) -> str:
-        return SOLVERS[self.solver].title(self.L)
+        return self.entry.title(self.L)
 
 
 def holds_gil(name: str, engine: str) -> bool:
@@ -32,8 +39,14 @@ def holds_gil(name: str, engine: str) -> bool:
     return engine == "cvxpy" if SOLVERS[name].convex else not SOLVERS[name].score
 
 
-def series_for(solvers: tuple[str, ...], Ls: tuple[int, ...]) -> tuple[Series, ...]:
-    return tuple(Series(name, L) for name in solvers for L in (Ls if "L" in SOLVERS[name].options else (None,)))
+def entry_of(name: str, plugins: tuple[Solver, ...]) -> Solver:
+    return next((plugin for plugin in plugins if plugin.name == name), None) or SOLVERS[name]
+
+
+def series_for(solvers: tuple[str, ...], Ls: tuple[int, ...], plugins: tuple[Solver, ...] = ()) -> tuple[Series, ...]:
+    return tuple(
+        Series(name, L) for name in solvers for L in (Ls if "L" in entry_of(name, plugins).options else (None,))
+    )
 
 
 @dataclass(frozen=True)
@@ -43,10 +56,23 @@ class Design:
     cells: tuple[Cell, ...]
     series: tuple[Series, ...]
     seed: int = 0
-    matrix: str = "gaussian"
+    matrix: str | OwnMatrix = "gaussian"
     signal: str = "gaussian"
     engine: str = "path"
     lam: float | None = None
+    plugins: tuple[Solver, ...] = ()  # they travel with the design, since no worker has them in its registry
+
+    def solver(self, name: str) -> Solver:
+        return entry_of(name, self.plugins)
+
+    @property
+    def is_complex(self) -> bool:
+        return is_complex(self.matrix, self.signal)
+
+    @property
+    def private(self) -> bool:
+        """It holds a user's matrix, so nothing that outlives its user may keep it."""
+        return isinstance(self.matrix, OwnMatrix)
 
     def why_skipped(self, cell: Cell, series: Series) -> str:
         return why_impossible(cell.n, cell.m, cell.k, self.matrix, series.L)
@@ -59,5 +85,8 @@ class Design:
 
     @property
     def holds_gil(self) -> bool:
-        engine = "cvxpy" if self.matrix == "bernoulli" else self.engine  # its ties send many paths to cvxpy
+        if self.plugins or self.is_complex:
+            return True
+        may_tie = self.matrix == "bernoulli" or self.private  # ties send many paths to cvxpy
+        engine = "cvxpy" if may_tie else self.engine
         return any(holds_gil(series.solver, engine) for series in self.series)

@@ -3,16 +3,16 @@
 import importlib
 import itertools
 import queue
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.batches import Block, batches, run_batch
+from recovery_lab.experiments.batches import Block, Solved, batches, solve_batch
 from recovery_lab.experiments.blas import one_blas_thread
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.fingerprint import FINGERPRINT
@@ -46,6 +46,8 @@ def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = No
     """
     records = Records(spec.design())
     complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
+    for name, cause in records.causes.items():
+        warnings.warn(f"{name} failed in some trials, which count as not recovered. {cause}", stacklevel=2)
     return spec.tabulate(records)
 
 
@@ -63,33 +65,34 @@ def complete(
     jobs = jobs or core_count()
     window = QUEUED_ON_DASK if scheduler else 4 * jobs
     running: dict[Future, tuple[Block, range]] = {}
-    with one_blas_thread(), _dask(scheduler) if scheduler else _local(jobs, records.design.holds_gil) as submit:
+    with one_blas_thread(), _dask(scheduler) if scheduler else _local(jobs, records.design) as submit:
         while True:
             for block, span in itertools.islice(missing, window - len(running)):
                 running[submit(block.design, span)] = block, span
             if not running:
                 return
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-                records.store(*running.pop(future), future.result())
+                records.store(*running.pop(future), *future.result())
             after_batch()
 
 
 @contextmanager
-def _local(jobs: int, holds_gil: bool) -> Iterator[Submit]:
-    workers = [Worker() for _ in range(jobs if holds_gil and jobs > 1 else 0)]
+def _local(jobs: int, design: Design) -> Iterator[Submit]:
+    """Plugins need a worker even on one core: their own processes end with it."""
+    workers = [Worker() for _ in range(jobs if design.plugins or (design.holds_gil and jobs > 1) else 0)]
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
     for worker in workers:
         idle.put(worker)
 
-    def run_in_worker(design: Design, trials: range) -> np.ndarray:
+    def run_in_worker(design: Design, trials: range) -> Solved:
         worker = idle.get()
         try:
-            return worker.call(run_batch, design, trials)
+            return worker.call(solve_batch, design, trials)
         finally:
             idle.put(worker)
 
     threads = ThreadPoolExecutor(jobs)
-    run: Callable[..., np.ndarray] = run_in_worker if workers else run_batch
+    run: Callable[..., Solved] = run_in_worker if workers else solve_batch
     try:
         yield partial(threads.submit, run)
     finally:
@@ -115,11 +118,11 @@ def _dask(address: str) -> Iterator[Submit]:
         yield partial(client.get_executor(pure=False).submit, _for_cluster(FINGERPRINT))
 
 
-def _for_cluster(ours: str) -> Callable[[Design, range], np.ndarray]:
-    """`run_batch`, behind a check of the worker's code. Dask sends a nested function whole, so the check runs even on
+def _for_cluster(ours: str) -> Callable[[Design, range], Solved]:
+    """`solve_batch`, behind a check of the worker's code. Dask sends a nested function whole, so the check runs even on
     a worker whose release does not have it."""
 
-    def run_if_code_is_ours(design: Design, trials: range) -> np.ndarray:
+    def run_if_code_is_ours(design: Design, trials: range) -> Solved:
         try:
             theirs = importlib.import_module("recovery_lab.experiments.fingerprint").FINGERPRINT
         except ImportError:
@@ -130,6 +133,6 @@ def _for_cluster(ours: str) -> Callable[[Design, range], np.ndarray]:
                 " Install the same release on every machine, and start the workers again."
             )
         importlib.import_module("recovery_lab.experiments.blas").pin_blas()
-        return run_batch(design, trials)
+        return solve_batch(design, trials)
 
     return run_if_code_is_ours

@@ -42,9 +42,18 @@ def estimated_support(x: Floats, k: int) -> Indices:
     return kept[:count]
 
 
-@kernel
-def score(X: Floats, ks: Indices, support: Indices, values: Floats) -> tuple[Indices, Floats]:
+def score(X: np.ndarray, ks: Indices, support: Indices, values: np.ndarray) -> tuple[Indices, Floats]:
     """Hits and ‖x̂ − x‖²/‖x‖² of each row of X, whose truth is the first ks[row] of `support` and `values`."""
+    if not (np.iscomplexobj(X) or np.iscomplexobj(values)):
+        return _score_real(X, ks, support, values)
+    truth = np.zeros(X.shape, complex)
+    truth[:, support] = np.where(np.arange(len(support)) < ks[:, None], values, 0)
+    hits, _ = _score_real(np.abs(X), ks, support, np.abs(values))
+    return hits, (np.linalg.norm(X - truth, axis=1) / np.linalg.norm(truth, axis=1)) ** 2
+
+
+@kernel
+def _score_real(X: Floats, ks: Indices, support: Indices, values: Floats) -> tuple[Indices, Floats]:
     hits, nmse, x = np.zeros(ks.size, np.int64), np.empty(ks.size), np.empty(X.shape[1])
     for row in range(ks.size):
         x[:] = 0.0

@@ -7,8 +7,8 @@ from scipy.special import stdtrit
 from recovery_lab.experiments.batches import OUTCOME, Block, batches, run_batch
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.metrics import Success, wilson
+from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from solvers.batch import FAILED, FELL_BACK
-from solvers.registry import SOLVERS
 
 CHUNK = 250_000  # outcomes summed at a time, so that tabulating needs no memory in proportion to the trials
 
@@ -22,6 +22,7 @@ class Records:
         self.ks = np.array([cell.k for cell in design.cells])[:, None]
         self.outcomes = np.zeros((0, *self.possible.shape), OUTCOME)
         self.done = np.zeros((0, len(design.cells)), bool)
+        self.causes: dict[str, str] = {}  # of a failure of each solver that has had one
         self.reserve(trials)
 
     def reserve(self, trials: int) -> None:
@@ -31,7 +32,8 @@ class Records:
             outcomes[:known], done[:known] = self.outcomes, self.done
             self.outcomes, self.done = outcomes, done
 
-    def store(self, block: Block, trials: range, outcomes: np.ndarray) -> None:
+    def store(self, block: Block, trials: range, outcomes: np.ndarray, causes: dict[str, str] | None = None) -> None:
+        self.causes = (causes or {}) | self.causes
         self.outcomes[trials.start : trials.stop, block.places] = outcomes
         self.done[trials.start : trials.stop, block.places] = True
 
@@ -82,6 +84,7 @@ class Records:
         err_low, err_high = (np.where(counts > 0, end, np.nan) for end in wilson(successes, size))
         prr, prr_low, prr_high = _mean_and_interval(hit_sum, hit_squares, size) / table["k"].to_numpy()
         nmse, nmse_low, nmse_high = _mean_and_interval(nmse_sum, nmse_squares, size)
+        engine = "cvxpy" if design.is_complex else design.engine
         measured = {
             "trials": counts,
             "successes": successes.astype(int),
@@ -94,10 +97,10 @@ class Records:
             "nmse": nmse,
             "nmse_low": nmse_low,
             "nmse_high": nmse_high,
-            "engine": [design.engine if SOLVERS[series.solver].convex else "" for series, _ in rows],
+            "engine": [engine if design.solver(series.solver).convex else "" for series, _ in rows],
             "fallbacks": fallbacks.astype(int),
             "solver_failures": failures.astype(int),
-            "matrix": design.matrix,
+            "matrix": kind_of(design.matrix).name,
             "signal": design.signal,
             "seed": design.seed,
             "lam": np.nan if design.lam is None else design.lam,
@@ -105,7 +108,20 @@ class Records:
             "threshold": success.threshold,
             "note": [design.why_skipped(cell, series) for series, cell in rows],
         }
-        return pd.concat([table, pd.DataFrame(measured)], axis=1)
+        return self._with_origins(pd.concat([table, pd.DataFrame(measured)], axis=1))
+
+    def _with_origins(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The columns that only a run with a user's matrix or solver has."""
+        if isinstance(self.design.matrix, OwnMatrix):
+            table["matrix_hash"] = f"sha256:{self.design.matrix.digest}"
+        if self.design.plugins:
+            hashes = {plugin.name: f"sha256:{plugin.source_hash}" for plugin in self.design.plugins}
+            table["source_hash"] = [hashes.get(name, "") for name in table["solver"]]
+            table["failure"] = [
+                self.causes.get(name, "") if failures else ""
+                for name, failures in zip(table["solver"], table["solver_failures"], strict=True)
+            ]
+        return table
 
 
 def _succeeded(outcomes: np.ndarray, ks: np.ndarray, success: Success) -> np.ndarray:

@@ -5,7 +5,7 @@ import itertools
 import math
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,15 @@ import pandas as pd
 import tomli_w
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.design import Cell, Design, series_for
+from recovery_lab.experiments.design import Cell, Design, Series, series_for
 from recovery_lab.experiments.metrics import CRITERIA, Success
 from recovery_lab.experiments.records import Records
+from recovery_lab.plugins.loading import entry_for
 from recovery_lab.problems import MATRICES, SIGNALS
+from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from recovery_lab.wording import excerpt
 from solvers.convex.solve import ENGINES
-from solvers.registry import SOLVERS
+from solvers.registry import SOLVERS, Family, Solver
 
 VERSION = 1
 MOST_SNR_DB = 300
@@ -32,7 +34,8 @@ class Spec:
     """What a sweep solves. The fields are the keys of a TOML spec, which docs/sweeps.md describes.
 
     Each of n, m, k, L and snr_db may be given as a number or a list, and is held as a tuple. A bad value raises an
-    `InputError` that names its key.
+    `InputError` that names its key. From Python, a solver may also be a function of your own, and `matrix` an array,
+    whose shape n and m then default to.
 
     >>> Spec(n=64, m=256, k=range(8, 25, 8)).k
     (8, 16, 24)
@@ -40,34 +43,35 @@ class Spec:
 
     seed: int = 0
     trials: int = 1000
-    solvers: tuple[str, ...] = ("omp", "aols", "gols", "bp", "lasso")
-    n: tuple[int, ...]
-    m: tuple[int, ...]
+    solvers: tuple[Any, ...] = ("omp", "aols", "gols", "bp", "lasso")
+    n: tuple[int, ...] = ()
+    m: tuple[int, ...] = ()
     k: tuple[int, ...] = ()
     k_over_n: tuple[float, ...] = ()  # instead of k
     L: tuple[int, ...] = (2,)
     snr_db: tuple[float | None, ...] = (None,)  # None (inf in TOML) is no noise
-    matrix: str = "gaussian"
+    matrix: Any = "gaussian"  # held as a name or an `OwnMatrix`
     signal: str = "gaussian"
     engine: str = "path"
     lam: float | None = None
     success: str = Success.criterion
     threshold: float = Success.threshold
+    plugins: tuple[Solver, ...] = field(default=(), repr=False)  # no key: the entries of the users' solvers among those
 
     def __post_init__(self) -> None:
-        by_share, by_count = (not isinstance(given, tuple) or bool(given) for given in (self.k_over_n, self.k))
+        self._resolve_solvers()
+        self._resolve_matrix()
+        by_share, by_count = _is_given(self.k_over_n), _is_given(self.k)
         if by_share == by_count:
             raise InputError("k: the spec needs either the key k or the key k_over_n, and not both.")
         checked: dict[str, Any] = {
             "seed": _whole("seed", self.seed, 0, 2**63 - 1),
             "trials": _whole("trials", self.trials, 1, 10**9),
-            "solvers": [_choice("solvers", name, SOLVERS) for name in _several("solvers", self.solvers)],
             **{key: [_whole(key, v, 1, 10**9) for v in _several(key, getattr(self, key))] for key in ("n", "m", "L")},
             "snr_db": [
                 None if v in (None, math.inf) else _number("snr_db", v, -MOST_SNR_DB, MOST_SNR_DB)
                 for v in _several("snr_db", self.snr_db)
             ],
-            "matrix": _choice("matrix", self.matrix, MATRICES),
             "signal": _choice("signal", self.signal, SIGNALS),
             "engine": _choice("engine", self.engine, ENGINES),
             "lam": None if self.lam is None else _number("lam", self.lam, 0, 1e100),
@@ -82,20 +86,51 @@ class Spec:
             object.__setattr__(self, key, tuple(dict.fromkeys(value)) if isinstance(value, list) else value)
         self._check_grid()
 
+    def _resolve_solvers(self) -> None:
+        """Hold each solver as its name, and the entry of each that is a user's."""
+        known, chosen = SOLVERS | {plugin.name: plugin for plugin in self.plugins}, dict[str, Solver]()
+        for given in _several("solvers", self.solvers):
+            if callable(given):
+                built_in = [entry for entry in SOLVERS.values() if entry.function is given]
+                entry = built_in[0] if built_in else entry_for(given, len(chosen))
+            else:
+                entry = known[_choice("solvers", given, known, " To add your own, use --plugin.")]
+            if chosen.setdefault(entry.name, entry).function != entry.function:
+                raise InputError(f"solvers: two are called {entry.name}. Rename one of the functions.")
+        object.__setattr__(self, "solvers", tuple(chosen))
+        object.__setattr__(self, "plugins", tuple(one for one in chosen.values() if one.family is Family.PLUGIN))
+
+    def _resolve_matrix(self) -> None:
+        if isinstance(self.matrix, str) or np.isscalar(self.matrix):
+            _choice("matrix", self.matrix, MATRICES)
+        elif not isinstance(self.matrix, OwnMatrix):
+            try:
+                object.__setattr__(self, "matrix", OwnMatrix.of(self.matrix))
+            except ValueError as error:
+                raise InputError(f"matrix: {error}") from None
+        for side, key in enumerate("nm"):
+            if not _is_given(getattr(self, key)):
+                if not isinstance(self.matrix, OwnMatrix):
+                    raise InputError(f"{key}: the spec needs this key, as in {key} = 128.")
+                object.__setattr__(self, key, self.matrix.shape[side])
+
     def _check_grid(self) -> None:
         """A grid may have impossible corners, such as k > n on a map, but no k or L that is impossible everywhere."""
         cells = len(self.n) * len(self.m) * len(self.k or self.k_over_n) * len(self.snr_db)
         if cells > MOST_CELLS:
             raise InputError(f"n, m, k and snr_db make {cells:,} cells, and the most is {MOST_CELLS:,}. List fewer.")
-        n, m = max(self.n), max(self.m)
+        n, m, transform = max(self.n), max(self.m), kind_of(self.matrix).transform
+        if isinstance(self.matrix, OwnMatrix) and (n > self.matrix.shape[0] or self.m != self.matrix.shape[1:]):
+            rows, columns = self.matrix.shape
+            raise InputError(f"The matrix is {rows} × {columns}, so n may be {rows} at most and m must be {columns}.")
         for key, value, limit_key, limit in (
             ("k", max(self.k, default=0), "m", m),
             ("k", max(self.k, default=0), "n", n),
-            ("L", max(self.L) if any("L" in SOLVERS[name].options for name in self.solvers) else 0, "n", n),
-            ("n", min(self.n) if self.matrix == "dct" else 0, "m", m),
+            ("L", max(self.L) if any(series.L for series in self.series) else 0, "n", n),
+            ("n", min(self.n) if transform else 0, "m", m),
         ):
             if value > limit:
-                why = ", and the DCT has only m rows" if key == "n" else ""
+                why = f", and {transform} has only m rows" if key == "n" else ""
                 raise InputError(
                     f"{key} = {value} exceeds {limit_key} = {limit}{why}. Lower {key} or raise {limit_key}."
                 )
@@ -103,6 +138,14 @@ class Spec:
     @property
     def criterion(self) -> Success:
         return Success(self.success, self.threshold)
+
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return series_for(self.solvers, self.L, self.plugins)
+
+    def on_gaussian(self) -> "Spec":
+        """The same signals and noise on Gaussian matrices of the same size, which are complex if this matrix is."""
+        return replace(self, matrix="complex_gaussian" if kind_of(self.matrix).is_complex else "gaussian")
 
     def ks_at(self, n: int) -> tuple[int, ...]:
         return self.k or tuple(dict.fromkeys(min(max(1, round(share * n)), MOST_K) for share in self.k_over_n))
@@ -113,9 +156,7 @@ class Spec:
             for m, n, snr_db in itertools.product(self.m, self.n, self.snr_db)
             for k in self.ks_at(n)
         )
-        return Design(
-            cells, series_for(self.solvers, self.L), self.seed, self.matrix, self.signal, self.engine, self.lam
-        )
+        return Design(cells, self.series, self.seed, self.matrix, self.signal, self.engine, self.lam, self.plugins)
 
     def tabulate(self, records: Records) -> pd.DataFrame:
         """The results so far. They name the whole spec, so that they can be opened without it."""
@@ -123,46 +164,69 @@ class Spec:
         return table.assign(k_over_n=" ".join(map(repr, self.k_over_n))) if self.k_over_n else table
 
     @classmethod
-    def from_mapping(cls, given: Mapping[str, Any]) -> "Spec":
+    def from_mapping(cls, given: Mapping[str, Any], plugins: tuple[Solver, ...] = ()) -> "Spec":
         values = dict(given)
+        if "matrix_file" in values:
+            raise InputError(
+                "matrix_file: only recovery-lab run reads it. On the page, upload the file as Your matrix."
+            )
+        if isinstance(values.get("matrix"), list):
+            raise InputError("matrix: a spec cannot hold a matrix's entries. Put them in a file, and use matrix_file.")
         version = values.pop("version", VERSION)
         if version != VERSION or isinstance(version, bool):
             raise InputError(f"version: this release reads specs of version {VERSION}, not {excerpt(version)}.")
-        keys = [field.name for field in fields(cls)]
+        keys = [*KEYS, "matrix_file"]
         for key in values.keys() - keys:
             near = difflib.get_close_matches(key, keys, 1) or [k for k in keys if k.lower() == key.lower()]
             hint = f"Did you mean {near[0]}?" if near else f"The keys are {', '.join(keys)}."
             raise InputError(f"{excerpt(key)} is not a key of a spec. {hint}")
-        for key in ("n", "m"):
-            if key not in values:
-                raise InputError(f"{key}: the spec needs this key, as in {key} = 128.")
-        return cls(**values)
+        return cls(**values, plugins=plugins)
 
     @classmethod
     def from_toml(cls, text: str) -> "Spec":
-        try:
-            return cls.from_mapping(tomllib.loads(text))
-        except tomllib.TOMLDecodeError as error:
-            lines = [line for i, line in enumerate(text.splitlines(), 1) if f"line {i}," in str(error)]
-            where = f" The line is {excerpt(lines[0], 60)}." if lines else ""
-            raise InputError(f"The spec is not valid TOML: {error}.{where}") from None
-        except RecursionError:
-            raise InputError("The spec is not valid TOML: its brackets nest too deeply.") from None
+        return cls.from_mapping(parse_toml(text))
 
     def to_mapping(self) -> dict[str, Any]:
         mapping: dict[str, Any] = {"version": VERSION}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value not in (None, (), (None,)):
-                single = isinstance(value, tuple) and len(value) == 1 and field.name != "solvers"
-                mapping[field.name] = value[0] if single else value
+        for key in KEYS:
+            value = getattr(self, key)
+            if isinstance(value, OwnMatrix):
+                mapping["matrix_file"] = value.file_name
+            elif value not in (None, (), (None,)):
+                single = isinstance(value, tuple) and len(value) == 1 and key != "solvers"
+                mapping[key] = value[0] if single else value
         return mapping
+
+    def origins(self) -> dict[str, Any]:
+        """The hashes of the user's matrix and of each plugin's source, which a spec's keys only name."""
+        found: dict[str, Any] = {"matrix": self.matrix.digest} if isinstance(self.matrix, OwnMatrix) else {}
+        return found | (
+            {"plugins": {plugin.name: plugin.source_hash for plugin in self.plugins}} if self.plugins else {}
+        )
 
     def to_toml(self) -> str:
         mapping = self.to_mapping()
         if len(self.snr_db) > 1:
             mapping["snr_db"] = [math.inf if value is None else value for value in self.snr_db]
         return tomli_w.dumps(mapping)
+
+
+KEYS = tuple(one.name for one in fields(Spec) if one.name != "plugins")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        lines = [line for i, line in enumerate(text.splitlines(), 1) if f"line {i}," in str(error)]
+        where = f" The line is {excerpt(lines[0], 60)}." if lines else ""
+        raise InputError(f"The spec is not valid TOML: {error}.{where}") from None
+    except RecursionError:
+        raise InputError("The spec is not valid TOML: its brackets nest too deeply.") from None
+
+
+def _is_given(value: Any) -> bool:
+    return not isinstance(value, tuple) or bool(value)
 
 
 def _several(key: str, value: Any) -> list[Any]:
@@ -190,7 +254,7 @@ def _number(key: str, value: Any, low: float, high: float) -> float:
     return float(value)
 
 
-def _choice(key: str, value: Any, choices: Collection[str]) -> str:
+def _choice(key: str, value: Any, choices: Collection[str], hint: str = "") -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{key}: {excerpt(value)} is not one of {', '.join(choices)}.")
+        raise InputError(f"{key}: {excerpt(value)} is not one of {', '.join(choices)}.{hint}")
     return value

@@ -15,7 +15,6 @@ import scipy.sparse
 from numpy.lib import format as npy
 
 from recovery_lab.errors import InputError
-from recovery_lab.files.cells import COMPLEX
 from recovery_lab.files.limits import check_shape
 from recovery_lab.wording import excerpt, some
 from solvers.recovery import Floats
@@ -117,5 +116,5 @@ def load(stored: Stored) -> Floats:
     array = stored.load()
     array = array.toarray() if scipy.sparse.issparse(array) else array
     if np.iscomplexobj(array) and array.imag.any():
-        raise InputError(COMPLEX)
+        return np.asarray(array, dtype=np.complex128)
     return np.asarray(array.real, dtype=np.float64)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from recovery_lab.errors import InputError
 from recovery_lab.wording import excerpt
-from solvers.checks import COMPLEX_ADVICE
 
 MISSING = frozenset(
     [
@@ -32,14 +31,14 @@ MISSING = frozenset(
     + [f"#{error}" for error in ("n/a", "na", "div/0!", "value!", "ref!", "num!", "name?", "null!")]
 )
 
-COMPLEX = f"It holds complex numbers, and the solvers are real. {COMPLEX_ADVICE}"
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _DIGIT = re.compile(r"\d")
 _CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _WRAPPED = re.compile(r'="(.*)"|\'(.*?)\'?')  # how spreadsheets keep a number as text
 _ORNAMENT = re.compile(r"^([+-]?)[$€£¥₹] ?| ?[$€£¥₹%]$")
-_COMPLEX = re.compile(r"\(?([+-]?[\d.]+(e[+-]?\d+)? ?[+-] ?|[+-])?[\d.]+(e[+-]?\d+)?[ij]\)?", re.IGNORECASE)
+_PART = r"[\d.,]+(?:[eE][+-]?\d+)?"
+_COMPLEX = re.compile(rf"\(? ?(?:([+-]?{_PART}) ?(?=[+-]))?([+-]?|\+-) ?({_PART}) ?\*?(?:[ijIJ]|im) ?\)?")
 _TIME = r"\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d{2}:?\d{0,2})?"
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY = (
@@ -115,8 +114,13 @@ def is_date(text: str) -> bool:
     return len(text) < 60 and bool(_DATE.fullmatch(text))
 
 
-def is_complex(text: str) -> bool:
-    return len(text) < 80 and bool(_COMPLEX.fullmatch(text))
+def complex_number(text: str, point: str = ".", *, alone: bool = False) -> complex | None:
+    """The value of a cell such as 1+2i or (1-2j). An imaginary part `alone`, as in 2j, could as well be a label."""
+    match = _COMPLEX.fullmatch(text.strip().replace("−", "-")) if len(text) < 120 else None
+    if not match or not (match[1] or alone):
+        return None
+    real, imaginary = number(match[1] or "0", point), number(match[2][-1:] + match[3], point)
+    return None if real is None or imaginary is None else complex(real, imaginary)
 
 
 def interpret(cell: str, point: str) -> tuple[float, str]:

@@ -3,6 +3,7 @@
 import json
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +16,10 @@ VERSION = 1
 
 
 def save_checkpoint(path: Path, spec: Spec, records: Records) -> None:
+    about = {"spec": spec.to_mapping(), "origins": spec.origins(), "causes": records.causes}
+    texts: dict[str, Any] = {name: json.dumps(value) for name, value in about.items()}
     with replacing(path) as file:
-        np.savez(
-            file, version=VERSION, spec=json.dumps(spec.to_mapping()), outcomes=records.outcomes, done=records.done
-        )
+        np.savez(file, version=VERSION, outcomes=records.outcomes, done=records.done, **texts)
 
 
 def load_checkpoint(path: Path, spec: Spec) -> Records:
@@ -30,12 +31,21 @@ def load_checkpoint(path: Path, spec: Spec) -> Records:
             with np.load(path, allow_pickle=False) as saved:
                 version, mapping = int(saved["version"]), json.loads(str(saved["spec"]))
                 outcomes, done = saved["outcomes"], saved["done"]
+                origins, causes = (json.loads(str(saved.get(name, "{}"))) for name in ("origins", "causes"))
         except (ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
             raise InputError(f"The checkpoint {path} is damaged. {way_out}") from None
         if version != VERSION:
             raise InputError(f"The checkpoint {path} is from a newer release. {way_out}")
-        if Spec.from_mapping(mapping).design() != records.design:
+        for part, words in (
+            ("plugins", "A plugin has been edited, added or left out"),
+            ("matrix", "The matrix has changed"),
+        ):
+            if origins.get(part) != spec.origins().get(part):
+                raise InputError(f"{words} since the checkpoint {path} was saved. {way_out}")
+        if mapping.pop("matrix_file", None):
+            mapping["matrix"] = spec.matrix
+        if Spec.from_mapping(mapping, spec.plugins).design() != records.design:
             raise InputError(f"The checkpoint {path} belongs to a different spec. {way_out}")
-        records.outcomes, records.done = outcomes, done
+        records.outcomes, records.done, records.causes = outcomes, done, causes
     records.reserve(spec.trials)
     return records

@@ -39,9 +39,12 @@ def place(table: Table, row: int) -> str:
 def read_column(table: Table, j: int, kind: str | None = None) -> Column:
     """`kind` is NUMBER or CATEGORY if the user says so. Otherwise it is guessed from the contents."""
     name, values, texts = table.names[j], table.numbers[:, j], table.texts.get(j, {})
+    values = values if values.imag.any() else values.real
     if kind == CATEGORY:
         return _categories(name, _as_words(values, texts), len(values), as_given=True)
     words = {i: text for i, text in texts.items() if not cells.is_missing(text)}
+    if column := _complex_column(name, values, words, kind):
+        return column
     if kind == NUMBER:
         return _with_units_dropped(name, values, words) or Column(name, values)
     count = int(np.count_nonzero(~np.isnan(values)))
@@ -56,8 +59,6 @@ def read_column(table: Table, j: int, kind: str | None = None) -> Column:
         return Column(name, values, left_out="it seems to be an identifier")
     if not words:
         return Column(name, values)
-    if 2 * sum(map(cells.is_complex, words.values())) > len(words):
-        raise InputError(cells.COMPLEX)
     if (count or len(set(words.values())) > 4) and (measures := _with_units_dropped(name, values, words)):
         return measures
     if count > len(words) and (len(np.unique(values[~np.isnan(values)])) > 10 or 10 * len(words) < count):
@@ -71,6 +72,26 @@ def read_column(table: Table, j: int, kind: str | None = None) -> Column:
     if len(levels) == 1 or "+" in levels:
         words = texts
     return _categories(name, _as_words(values, words), len(values))
+
+
+def _complex_column(name: str, values: np.ndarray, words: dict[int, str], kind: str | None) -> Column | None:
+    """None unless it holds complex numbers. Cells such as 2j are imaginary if the column's other cells are complex."""
+    imaginary = {row: cells.complex_number(text, alone=True) for row, text in words.items()}
+    others = [words[row] for row, value in imaginary.items() if value is None]
+    if not (np.iscomplexobj(values) or (words and not others and all(text[-1] in "ij" for text in words.values()))):
+        return None
+    if others and kind != NUMBER:
+        raise InputError(
+            f"The column {excerpt(name)} holds complex numbers, and also {excerpt(others[0])}. Correct that cell, or"
+            f" say what the column is ({SAY_KIND})."
+        )
+    guessed = not np.iscomplexobj(values)
+    values = values.astype(complex)
+    values[list(imaginary)] = [np.nan if value is None else value for value in imaginary.values()]
+    note = (
+        f"Read cells of {excerpt(name)} such as {excerpt(words[min(words)])} as imaginary numbers." if guessed else ""
+    )
+    return Column(name, values, note=note)
 
 
 def _as_words(values: Floats, words: dict[int, str]) -> dict[int, str]:
@@ -94,7 +115,7 @@ def _holds_dates(name: str, values: Floats) -> bool:
 
 def may_be_dates(values: Floats) -> bool:
     """Whole numbers between a spreadsheet's serial numbers for 1990 and 2040, which could as well be salaries."""
-    return not ((values < 32_874) | (values > 51_136) | (values > np.floor(values))).any()
+    return np.isrealobj(values) and not ((values < 32_874) | (values > 51_136) | (values > np.floor(values))).any()
 
 
 def _counts_rows(name: str, values: Floats) -> bool:

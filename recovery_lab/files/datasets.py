@@ -25,6 +25,7 @@ from recovery_lab.files.reading import SEVERAL_ARRAYS, Source, blaming, read_tab
 from recovery_lab.files.table import ROW_NAMES, SAY_HEADER, Table
 from recovery_lab.files.text import decode
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.wording import counted, excerpt, some
 from solvers.recovery import Floats
 
@@ -174,7 +175,9 @@ def _numbers(
         if j in labels:
             notes.append(f"Left out {excerpt(table.names[j])}, which labels the rows.")
         else:
-            table.numbers[:, j] = numeric_column(table, j, kinds.get(j))
+            values = numeric_column(table, j, kinds.get(j))
+            table.numbers = table.numbers.astype(np.result_type(table.numbers, values), copy=False)
+            table.numbers[:, j] = values
     labels += ignored
     if not labels:
         return table.numbers, table.names
@@ -268,3 +271,16 @@ def from_arrays(
         notes.append(f"{problem} It is ignored.")
         x = None
     return Dataset(A if keep.all() else A[keep], y[keep], tuple(names), "y", tuple(notes), x)
+
+
+def read_matrix(source: Source) -> OwnMatrix:
+    """A matrix to sweep on. Every entry must be there."""
+    table, notes = read_table(source), list[str]()
+    with blaming(source.name):
+        A, _ = _numbers(table, notes)
+        if (rows := np.flatnonzero(~np.isfinite(A).all(axis=1))).size:
+            raise InputError(f"A cell is missing or infinite in {place(table, int(rows[0]))}. Fill it in, or cut it.")
+        try:
+            return OwnMatrix.of(A, source.name, tuple(notes))
+        except ValueError as error:
+            raise InputError(str(error)) from None

@@ -66,15 +66,19 @@ def _separator(lines: list[str]) -> str:
         filled = [cell for row in rows if len(row) == width for cell in row if cell.strip()]
         if width < 2 or not filled:
             return 0.0
-        return round(
-            count / len(rows) * (0.05 + sum(cells.number(cell) is not None for cell in filled) / len(filled)), 2
-        )
+        return round(count / len(rows) * (0.05 + sum(map(_is_number, filled)) / len(filled)), 2)
 
     data = [line for line in lines if not line.lstrip().startswith(("#", "%"))][-60:] or lines
+    if data and all(cells.complex_number(line) is not None for line in data[-20:]):  # its spaces and commas are its own
+        return NO_SEPARATOR
     scores = {separator: fit(separator) for separator in SEPARATORS} if data else {}
     # Spaces and commas also occur inside cells, so they need a clear lead over a separator that does not.
     best = max(scores, key=lambda mark: scores[mark] * {" ": 0.5, ",": 0.7}.get(mark, 1), default=NO_SEPARATOR)
     return best if scores.get(best) else NO_SEPARATOR
+
+
+def _is_number(cell: str) -> bool:
+    return cells.number(cell) is not None or cells.complex_number(cell) is not None
 
 
 def _decimal(sample: list[list[str]], separator: str) -> str:

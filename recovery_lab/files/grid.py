@@ -20,6 +20,7 @@ class Row:
     numbers: Floats  # NaN where a cell is empty or text
     texts: dict[int, str]  # the cells that are not numbers and not empty
     written: Sequence[str] = ()
+    imaginary: Floats | None = None  # if any cell is complex; `numbers` then holds the real parts
 
     @property
     def filled(self) -> int:
@@ -61,15 +62,17 @@ def _read_row(line: int, written: Sequence[str], point: str) -> Row:
             return Row(line, numbers, dict.fromkeys(np.flatnonzero(np.isnan(numbers)).tolist(), "NaN"))
         except ValueError:
             pass
-    values, texts = [], {}
+    values, texts, imaginary = [], {}, np.zeros(len(written))
     for j, (cell, quick) in enumerate(zip(written, plain, strict=True)):
         try:
             value = None if "_" in quick else float(quick)
         except ValueError:
             value = None
+        if value is None and (both := cells.complex_number(cell, point)) is not None:
+            value, imaginary[j] = both.real, both.imag
         if value is None or value != value:
             value, text = cells.interpret(cell, point)
             if text:
                 texts[j] = text
         values.append(value)
-    return Row(line, np.array(values, dtype=float), texts)
+    return Row(line, np.array(values, dtype=float), texts, imaginary=imaginary if imaginary.any() else None)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.io
 
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
-from solvers.registry import SOLVERS
+from solvers.registry import SOLVERS, Family
 
 
 def _arrays(case: ProblemSettings) -> dict[str, np.ndarray]:
@@ -29,7 +29,11 @@ def as_npz(case: ProblemSettings) -> bytes:
 def as_mat(case: ProblemSettings) -> bytes:
     """With y and x as columns, so that A*x works."""
     file = io.BytesIO()
-    scipy.io.savemat(file, {name: array.astype(float) for name, array in _arrays(case).items()}, oned_as="column")
+    scipy.io.savemat(
+        file,
+        {name: array.astype(np.result_type(array, float)) for name, array in _arrays(case).items()},
+        oned_as="column",
+    )
     return file.getvalue()
 
 
@@ -38,7 +42,10 @@ def snippet(case: ProblemSettings, solvers: tuple[str, ...], options: SolverSett
     for solver in (SOLVERS[name] for name in solvers):
         given = solver.arguments(problem.A, problem.y, options.arguments_for(case.k, problem.noise_norm))
         arguments = "".join(f", {name}={value!r}" for name, value in given.items() if value or name == "lam")
-        calls.append(f'    "{solver.name}": solvers.{solver.function.__name__}(p.A, p.y{arguments}),')
+        if solver.family is Family.PLUGIN:
+            calls.append(f"    # Your own solver gives its x as {solver.name}(p.A, p.y{arguments})")
+        else:
+            calls.append(f'    "{solver.name}": solvers.{solver.function.__name__}(p.A, p.y{arguments}),')
     return "\n".join(
         [
             "import solvers",

@@ -10,10 +10,15 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.spec import Spec
+from recovery_lab.experiments.spec import Spec, parse_toml
 from recovery_lab.files.atomic import write_text
+from recovery_lab.files.datasets import read_matrix
+from recovery_lab.files.reading import Source
 from recovery_lab.files.text import decode
+from recovery_lab.plugins.loading import absent_entry
+from recovery_lab.problems.matrices import OWN, OwnMatrix
 from recovery_lab.studies.phase_transition.grids import parse_values
+from solvers.registry import BUILT_IN, Solver
 
 VERSION = 1
 MOST_BYTES = 20 * 2**20
@@ -32,13 +37,27 @@ def write_results(path: Path, spec: Spec, table: pd.DataFrame) -> None:
             versions[package] = metadata.version(package)
         except metadata.PackageNotFoundError:
             versions[package] = "not installed"
-    about = {"version": VERSION, "spec": spec.to_mapping(), "versions": versions}
+    about = {"version": VERSION, "spec": spec.to_mapping(), "versions": versions} | {
+        f"{name}_sha256": hashes for name, hashes in spec.origins().items()
+    }
     write_text(path, table.to_csv(index=False, lineterminator="\n"))  # first, since it is the one that may be locked
     write_text(path.with_name(path.name + ".meta.json"), json.dumps(about, indent=2) + "\n")
 
 
 def read_spec(data: bytes) -> Spec:
+    """A spec from anywhere. It cannot name a file."""
     return Spec.from_toml(decode(data)[0])
+
+
+def read_spec_file(path: Path) -> Spec:
+    """A spec from the command line, whose `matrix_file` is found from the spec's own folder."""
+    mapping = parse_toml(decode(path.read_bytes())[0])
+    if "matrix_file" in mapping:
+        name = mapping.pop("matrix_file")
+        if not isinstance(name, str) or "matrix" in mapping:
+            raise InputError('matrix_file: give the name of a file in quotes, as in "A.npy", and no key matrix.')
+        mapping["matrix"] = read_matrix(Source.at(path.parent / name))
+    return Spec.from_mapping(mapping)
 
 
 def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
@@ -81,6 +100,26 @@ def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
             if len(values) > 1:
                 raise InputError(f"The column {name} holds several values. Open one run at a time.")
             mapping[name] = values[0]
-    return Spec.from_mapping(mapping), table.astype({"L": "Int64", "snr_db": float, "trials": float}).fillna(
-        {"trials": 0}
+    if mapping.get("matrix") == OWN:
+        mapping["matrix"] = _absent_matrix(table)
+    return Spec.from_mapping(mapping, _absent_plugins(table)), table.astype(
+        {"L": "Int64", "snr_db": float, "trials": float}
+    ).fillna({"trials": 0})
+
+
+def _absent_matrix(table: pd.DataFrame) -> OwnMatrix:
+    if table[["n", "m"]].isna().any(axis=None):
+        raise InputError("The columns n and m must have a number in every row.")
+    digest = str(table["matrix_hash"].iloc[0]).removeprefix("sha256:") if "matrix_hash" in table else ""
+    return OwnMatrix(digest, (table["n"].max(), table["m"].max()))
+
+
+def _absent_plugins(table: pd.DataFrame) -> tuple[Solver, ...]:
+    """The solvers that have a hash of their source. Their results can be drawn without their code."""
+    if "source_hash" not in table:
+        return ()
+    return tuple(
+        absent_entry(name, rows["L"].notna().any(), str(rows["source_hash"].iloc[0]).removeprefix("sha256:"))
+        for name, rows in table.dropna(subset="source_hash").groupby("solver", sort=False)
+        if isinstance(name, str) and name.isidentifier() and name not in BUILT_IN
     )

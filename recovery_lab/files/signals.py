@@ -29,6 +29,8 @@ def read_recording(source: Source) -> Recording:
             notes.append(f"Only the first {MOST_SAMPLES:,} of its {len(values):,} samples are used.")
             values = values[:MOST_SAMPLES]
     with blaming(source.name):
+        if np.iscomplexobj(values):
+            raise InputError("It is complex, and this page takes real signals. Save its real part or its magnitude.")
         if not np.isfinite(values).all():
             where = int(np.argmin(np.isfinite(values)))
             raise InputError(f"Sample {where} is missing or infinite. Fill it in, or cut the signal there.")

@@ -25,7 +25,7 @@ SAY_HEADER = "--header, or Header line on the page"
 @dataclass
 class Table:
     names: list[str]  # distinct; without a header they are "0", "1", …
-    numbers: Floats  # NaN where a cell is empty or text
+    numbers: np.ndarray  # NaN where a cell is empty or text; complex if any cell is
     texts: dict[int, dict[int, str]]  # by column, then by row
     lines: list[int]  # each row's line in the file
     has_header: bool
@@ -136,8 +136,6 @@ def _numeric_columns(body: list[Row], width: int) -> np.ndarray:
 
 def _explain_no_numbers(body: list[Row]) -> None:
     example = next((text for row in body for text in row.texts.values()), "")
-    if any(cells.is_complex(text) for text in body[0].texts.values()):
-        raise InputError(cells.COMPLEX)
     raise InputError(f"It has no rows of numbers: line {body[0].line} begins {excerpt(example)}. Save it as CSV.")
 
 
@@ -206,7 +204,7 @@ def _is_summary(rows: list[Row]) -> bool:
 
 def _assemble(rows: list[Row], names: list[str], width: int, notes: list[str]) -> Table:
     check_shape((len(rows), width))
-    numbers = np.empty((len(rows), width))
+    numbers = np.empty((len(rows), width), complex if any(row.imaginary is not None for row in rows) else float)
     texts: dict[int, dict[int, str]] = {}
     for i, row in enumerate(rows):
         if len(row.numbers) > width and (max(row.texts, default=0) >= width or not np.isnan(row.numbers[width:]).all()):
@@ -215,6 +213,8 @@ def _assemble(rows: list[Row], names: list[str], width: int, notes: list[str]) -
                 " around any cell that contains the separator."
             )
         numbers[i] = _padded(row, width)
+        if row.imaginary is not None:
+            numbers.imag[i, : len(row.imaginary)] = row.imaginary[:width]
         for j, text in row.texts.items():
             texts.setdefault(j, {})[i] = text
 

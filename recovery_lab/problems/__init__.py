@@ -1,5 +1,6 @@
 """Seeded problems y = Ax + ν."""
 
-from recovery_lab.problems.synthetic import MATRICES, SIGNALS, Problem, Trial, make_problem
+from recovery_lab.problems.matrices import MATRICES
+from recovery_lab.problems.synthetic import SIGNALS, Problem, Trial, make_problem
 
 __all__ = ["MATRICES", "SIGNALS", "Problem", "Trial", "make_problem"]

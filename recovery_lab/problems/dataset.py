@@ -1,10 +1,11 @@
-"""A user's regression problem, and a made-up one to try."""
+"""A user's regression problem, and two made-up ones to try."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from recovery_lab.problems.matrices import complex_normal
 from solvers.recovery import Floats
 
 
@@ -15,7 +16,12 @@ class Dataset:
     names: tuple[str, ...]
     target: str
     notes: tuple[str, ...] = ()  # all that was changed or left out in reading it
-    truth: Floats | None = None
+    truth: np.ndarray | None = None
+    angles: Floats | None = None  # in degrees, if each column stands for a direction
+
+    @property
+    def is_complex(self) -> bool:
+        return np.iscomplexobj(self.A) or np.iscomplexobj(self.y)
 
 
 EXAMPLE_RULE = "yield = 20 + 0.05·rain + 1.5·sunshine − 4·slugs + 6 on loam, plus noise"
@@ -44,3 +50,20 @@ def example_table() -> pd.DataFrame:
     table["yield"] = (20 + effects + rng.normal(0, 1.5, rows)).round(1)
     table.loc[[17, 58], "wind"] = np.nan
     return table
+
+
+ANTENNAS = 48
+ANTENNA_STORY = (
+    f"{ANTENNAS} antennas stand in a line, half a wavelength apart, and four waves arrive. Each column of A holds the"
+    " phases at which a wave from one direction reaches them"
+)
+
+
+def antenna_example() -> Dataset:
+    """One simulated snapshot, at an SNR of 30 dB. The weakest wave is no stronger than the side lobes of the rest."""
+    angles, rng = np.arange(-60.0, 61.0, 1.5), np.random.default_rng(3)
+    A = np.exp(1j * np.pi * np.outer(np.arange(ANTENNAS), np.sin(np.radians(angles))))
+    x = np.zeros(len(angles), complex)
+    x[np.searchsorted(angles, [-33, -6, 12, 16.5])] = np.array([0.7, 0.15, 1, 0.5]) * np.exp(2j * np.pi * rng.random(4))
+    y = A @ x + 10 ** (-30 / 20) * np.linalg.norm(x) * complex_normal(rng, (ANTENNAS,))
+    return Dataset(A, y, tuple(f"{angle:g}°" for angle in angles), "signal", (), x, angles)

@@ -1,20 +1,20 @@
-"""Random matrices, signals and noise, drawn so that they nest.
+"""Random problems: a matrix, a signal and noise, drawn so that they nest.
 
 Each ingredient of a trial has its own random stream, read from its start. So a problem depends on the seed, the trial
 and its own parameters alone; raising n appends rows, and raising k appends non-zeros. Links and saved runs name their
 problems by seed: the streams and the order of the draws must never change.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.kernels.linear import add, aligned, column, dot, kernel
+from recovery_lab.problems.matrices import MATRICES, OwnMatrix, complex_normal, kind_of
+from solvers.kernels.linear import add, column, dot, kernel
 from solvers.recovery import Floats, Indices
 
-MATRICES = {"gaussian": "Gaussian", "bernoulli": "Bernoulli", "dct": "Partial DCT", "coherent": "Coherent"}
-SIGNALS = {"gaussian": "Gaussian", "pam4": "±1, ±3", "pam2": "±1", "decaying": "Decaying"}
+REAL_SIGNALS = {"gaussian": "Gaussian", "pam4": "±1, ±3", "pam2": "±1", "decaying": "Decaying"}
+SIGNALS = REAL_SIGNALS | {"complex": "Complex Gaussian"}
 DECAY = 0.9  # each magnitude of a decaying signal, over the one before
 
 _MATRIX, _OFFSETS, _SUPPORT, _VALUES, _NOISE = range(5)
@@ -22,9 +22,9 @@ _MATRIX, _OFFSETS, _SUPPORT, _VALUES, _NOISE = range(5)
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    A: Floats
-    x: Floats
-    y: Floats
+    A: np.ndarray
+    x: np.ndarray
+    y: np.ndarray  # complex if A or x is
     support: Indices  # in the order drawn
     noise_norm: float
 
@@ -42,11 +42,18 @@ def values_from(stream: np.random.Generator, signal: str, shape: tuple[int, ...]
     """The non-zeros of one signal or of several, along the last axis."""
     if signal == "gaussian":
         return stream.standard_normal(shape)
+    if signal == "complex":
+        return complex_normal(stream, shape)
     uniform = stream.random(shape)
     if signal == "pam4":
         return 2 * np.floor(4 * uniform) - 3
     signs = np.where(uniform < 0.5, -1.0, 1.0)
     return signs * DECAY ** np.arange(shape[-1]) if signal == "decaying" else signs
+
+
+def is_complex(matrix: str | OwnMatrix, signal: str) -> bool:
+    """Whether y is."""
+    return kind_of(matrix).is_complex or signal == "complex"
 
 
 def noise_share(snr_db: float | None) -> float:
@@ -57,39 +64,29 @@ def noise_share(snr_db: float | None) -> float:
 class Trial:
     """The draws of one trial at one m, enough for any n and k up to the given ones."""
 
-    def __init__(self, seed: int, trial: int, matrix: str, signal: str, n: int, m: int, k: int, noisy: bool) -> None:
-        self._matrix = matrix
-        self._rows = _draw_rows(seed, trial, matrix, n, m)
+    def __init__(
+        self, seed: int, trial: int, matrix: str | OwnMatrix, signal: str, n: int, m: int, k: int, noisy: bool
+    ) -> None:
+        self._kind = kind_of(matrix)
+        self._rows = self._kind.draw(lambda part: _stream(seed, trial, (_MATRIX, _OFFSETS)[part]), n, m)
         self.support: Indices = _stream(seed, trial, _SUPPORT).permutation(m)[:k]
         self.values = draw_values(seed, trial, signal, k)
-        self._noise = _stream(seed, trial, _NOISE).standard_normal(n) if noisy else np.zeros(n)
+        self._noise = np.zeros(n)
+        if noisy:
+            stream = _stream(seed, trial, _NOISE)
+            self._noise = complex_normal(stream, (n,)) if is_complex(matrix, signal) else stream.standard_normal(n)
 
-    def matrix(self, n: int) -> Floats:
-        rows = self._rows[:n]
-        A = aligned(*rows.shape)
-        if self._matrix in ("gaussian", "bernoulli"):
-            return np.multiply(rows, 1 / math.sqrt(n), out=A)
-        lengths = np.linalg.norm(rows, axis=0)
-        return np.divide(rows, np.where(lengths > 0, lengths, 1), out=A)
+    def matrix(self, n: int) -> np.ndarray:
+        return self._kind.matrix(self._rows[:n])
 
-    def measure(self, A: Floats, ks: Indices, noise_shares: Floats) -> tuple[Floats, Floats]:
+    def measure(self, A: np.ndarray, ks: Indices, noise_shares: Floats) -> tuple[np.ndarray, Floats]:
         """y (one to a row) and ‖ν‖ for each pair of a sparsity and a `noise_share`."""
-        return _measure(A, self.support, self.values, self._noise[: len(A)], ks, noise_shares)
-
-
-def _draw_rows(seed: int, trial: int, matrix: str, n: int, m: int) -> Floats:
-    stream = _stream(seed, trial, _MATRIX)
-    if matrix == "bernoulli":
-        return np.where(stream.random((n, m)) < 0.5, -1.0, 1.0)
-    if matrix == "dct":
-        frequencies = stream.permutation(m)[:n, None]
-        quarter_turns = frequencies * (2 * np.arange(m) + 1) % (4 * m)  # in units of π/2m, so that zeros are exact
-        rows = np.where(quarter_turns % (2 * m) == m, 0.0, np.cos(quarter_turns * (np.pi / (2 * m))))
-        return np.where(frequencies == 0, math.sqrt(0.5), rows)
-    rows = stream.standard_normal((n, m))
-    if matrix == "coherent":
-        rows += 10 * _stream(seed, trial, _OFFSETS).random(m)
-    return rows
+        noise = self._noise[: len(A)]
+        if not (np.iscomplexobj(A) or np.iscomplexobj(self.values)):
+            return _measure(A, self.support, self.values, noise, ks, noise_shares)
+        clean = np.cumsum(A[:, self.support] * self.values, axis=1).T[ks - 1]
+        noise_norms = noise_shares * np.sqrt(np.cumsum(np.abs(self.values) ** 2))[ks - 1]
+        return clean + np.outer(noise_norms, noise / (np.linalg.norm(noise) or 1)), noise_norms
 
 
 @kernel
@@ -114,14 +111,14 @@ def _measure(
     return Y, noise_norms
 
 
-def why_impossible(n: int, m: int, k: int, matrix: str, L: int | None = None) -> str:
+def why_impossible(n: int, m: int, k: int, matrix: str | OwnMatrix, L: int | None = None) -> str:
     """A sentence that says why these settings make no problem to solve, or "" if they do."""
     if k > m:
         return f"k = {k} exceeds m = {m}: x cannot have more non-zeros than entries. Lower k or raise m."
     if k > n:
         return f"k = {k} exceeds n = {n}: n measurements cannot determine more than n non-zeros. Lower k or raise n."
-    if matrix == "dct" and n > m:
-        return f"n = {n} exceeds m = {m}: the DCT has only m rows to choose from. Lower n or choose another matrix."
+    if (transform := kind_of(matrix).transform) and n > m:
+        return f"n = {n} exceeds m = {m}: {transform} has only m rows to choose from. Lower n or choose another matrix."
     if L is not None and n < L:
         return f"L = {L} exceeds n = {n}: no more than n columns can be independent. Lower L or raise n."
     return ""
@@ -169,7 +166,7 @@ def make_problem(
     if reason := why_impossible(n, m, k, matrix):
         raise ValueError(reason)
     draws = Trial(seed, trial, matrix, signal, n, m, k, snr_db is not None)
-    A, x = draws.matrix(n), np.zeros(m)
+    A, x = draws.matrix(n), np.zeros(m, draws.values.dtype)
     x[draws.support] = draws.values
     Y, noise_norms = draws.measure(A, np.array([k], np.int64), np.array([noise_share(snr_db)]))
     return Problem(A, x, Y[0], draws.support, float(noise_norms[0]))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from recovery_lab.experiments.batches import batches, blocks_of, run_batch, trial_seconds
+from recovery_lab.experiments.batches import batches, blocks_of, solve_batch, trial_seconds
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.records import Records
 
@@ -143,11 +143,11 @@ class SweepJob(Job):
             if trials.start > start:
                 return
             self._planned = trials.stop
-            yield Task(run_batch, (block.design, trials), block.seconds * len(trials)), (block, trials)
+            yield Task(solve_batch, (block.design, trials), block.seconds * len(trials)), (block, trials)
 
     def _store(self, place: Any, result: Any) -> None:
         block, trials = place
-        self.records.store(block, trials, result)
+        self.records.store(block, trials, *result)
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,11 @@ from collections.abc import Callable, Hashable
 
 from recovery_lab.experiments.blas import pin_blas
 from recovery_lab.experiments.design import Design
+from recovery_lab.plugins.loading import installed
 from recovery_lab.processes import Abandoned, Worker, WorkerLost, core_count
 from recovery_lab.scheduling.jobs import Job, Piece, Tasks, job_for
 from recovery_lab.scheduling.precedence import wait_for_urgent_charts
-from recovery_lab.scheduling.warm import warm_cvxpy
+from recovery_lab.scheduling.warm import prepare_worker
 
 MOST_THREADS = 8
 MOST_PROCESSES = 4  # each takes about 300 MB with cvxpy loaded
@@ -49,7 +50,7 @@ class Pool:
 
     def job(self, work: Design | Tasks) -> Job:
         """The job for this work, with whatever is finished of it. It does not run until it is requested."""
-        if isinstance(work, Tasks) and work.private:
+        if work.private:
             return job_for(work)
         with self._changed:
             job = self._jobs.pop(work, None) or job_for(work)
@@ -151,4 +152,5 @@ def server_pool() -> Pool:
 
 @functools.cache
 def _server_pool() -> Pool:
-    return Pool(min(core_count(), MOST_THREADS), max(2, min(core_count(), MOST_PROCESSES)), warm_cvxpy)
+    prepare = functools.partial(prepare_worker, installed())
+    return Pool(min(core_count(), MOST_THREADS), max(2, min(core_count(), MOST_PROCESSES)), prepare)

@@ -4,8 +4,9 @@ import functools
 
 from recovery_lab.experiments.batches import run_batch
 from recovery_lab.experiments.design import Cell, Design, Series
+from recovery_lab.plugins.loading import install
 from recovery_lab.problems import make_problem
-from solvers.registry import SOLVERS, SolverArguments
+from solvers.registry import SOLVERS, Family, Solver, SolverArguments
 from theory import noiseless_bound
 from theory.prediction import derailments
 from theory.several_picks import successes
@@ -13,12 +14,20 @@ from theory.several_picks import successes
 
 @functools.cache
 def warm_solver(name: str, engine: str) -> None:
+    if SOLVERS[name].family is Family.PLUGIN:  # a user's code runs only on the user's problems
+        return
     problem = make_problem(8, 16, 2)
     SOLVERS[name].solve(problem.A, problem.y, SolverArguments(k=2, engine=engine))
 
 
 def warm_cvxpy() -> None:
     warm_solver("bp", "cvxpy")
+
+
+def prepare_worker(plugins: tuple[Solver, ...]) -> None:
+    """In one of the server's processes, whose tasks name their solvers."""
+    install(plugins)
+    warm_cvxpy()
 
 
 def warm_greedy() -> None:
@@ -30,5 +39,6 @@ def warm_everything() -> None:
     warm_greedy()
     noiseless_bound(100, 16, 2)
     run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))
+    run_batch(Design(tuple(Cell(64, 2048, k) for k in (2, 3)), (Series("aols"),)), range(1))
     derailments(8, [[1.0, 2.0]])
     successes(8, 200, 2, [[1.0, 2.0]])

@@ -13,7 +13,7 @@ import pandas as pd
 from recovery_lab.experiments.design import Series
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.scheduling.warm import warm_solver
-from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, timed
+from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, timed, timed_solve
 from solvers.printed import printed_aols, printed_ols
 from solvers.registry import SOLVERS
 from theory.cost import aols_operations, aols_operations_as_printed, crossover, ols_operations
@@ -107,15 +107,13 @@ def _time(case: ProblemSettings, series: Series, engine: str, trials: int) -> Ro
     times = []
     for trial in range(trials):
         problem = replace(case, trial=trial).problem()
-        call: partial[Any] = partial(printed_aols, problem.A, problem.y, case.k)
-        if series != PRINTED_AOLS:
+        if series == PRINTED_AOLS:
+            times.append(timed(partial(printed_aols, problem.A, problem.y, case.k))[1])
+        else:
             warm_solver(series.solver, engine)
-            solver, given = (
-                SOLVERS[series.solver],
-                SolverSettings(series.L or 1, engine=engine).arguments_for(case.k, problem.noise_norm),
-            )
-            call = partial(solver.function, problem.A, problem.y, **solver.arguments(problem.A, problem.y, given))
-        times.append(timed(call)[1])
+            solver = SOLVERS[series.solver]
+            given = SolverSettings(series.L or 1, engine=engine).arguments_for(case.k, problem.noise_norm)
+            times.append(timed_solve(solver, problem, solver.arguments(problem.A, problem.y, given))[1])
     return {**series._asdict(), "n": case.n, "m": case.m, "k": case.k, "seconds": statistics.median(times)}
 
 

@@ -10,15 +10,15 @@ import numpy as np
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.problems import MATRICES
 from recovery_lab.problems.signal_law import weakest_shares
-from recovery_lab.problems.synthetic import noise_share
+from recovery_lab.problems.synthetic import REAL_SIGNALS, SIGNALS, noise_share
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.studies import predictions
 from solvers.recovery import Floats
-from solvers.registry import SOLVERS
 from theory import l1_success
 from theory.bounds import averaged_bound, averaged_requirement
 from theory.guarantee import COARSE, FINE, guarantees
 from theory.limits import oracle_nmse, success_ceiling
+from theory.message_passing import LAWS, message_passing_limit
 from theory.remark import remark_measurements, remark_probability
 from theory.search import least_n
 from theory.sharper import sharper_bound
@@ -63,6 +63,7 @@ class Formula:
     seconds: Callable[[Cell], float]  # estimated, for one `chance`
     points: int = 160  # on a curve against n; 0 if it is so slow that it is computed only at the measured cells
     series: Series | None = None  # the solver whose own curve it is
+    signals: tuple[str, ...] = tuple(REAL_SIGNALS)
 
     @property
     def sampled(self) -> bool:
@@ -79,8 +80,10 @@ class Formula:
         without_noise, with_noise = self.titles
         return (with_noise if noisy else without_noise) or without_noise or with_noise or ""
 
-    def why_silent(self, matrix: str, noisy: bool) -> str:
-        if matrix not in self.matrices:
+    def why_silent(self, model: Model, noisy: bool) -> str:
+        if model.signal not in self.signals:
+            return f"{self.title(noisy)} does not apply to {SIGNALS[model.signal]} signals."
+        if model.matrix not in self.matrices:
             kinds = " or ".join(MATRICES[name] for name in self.matrices)
             return f"{self.title(noisy)} does not apply: it is about {kinds} matrices."
         if self.titles[1 if noisy else 0] is None:
@@ -181,6 +184,18 @@ FORMULAS = {
             series=Series("bp"),
         ),
         Formula(
+            "vamp",
+            ("Large-size limit of VAMP", None),
+            APPROXIMATION,
+            papers=False,
+            matrices=("gaussian",),
+            chance=lambda model, c: float(c.n > c.m * message_passing_limit(c.k / c.m, model.signal)),
+            needed=lambda model, c, level: c.m * message_passing_limit(c.k / c.m, model.signal),
+            seconds=lambda cell: 1e-3,
+            series=Series("vamp"),
+            signals=tuple(LAWS),
+        ),
+        Formula(
             "ceiling",
             (None, "Best possible in Gaussian noise"),
             LIMIT,
@@ -207,9 +222,11 @@ FORMULAS = {
 
 def own_formula(series: Series) -> str | None:
     """The key of the formula that gives this solver's own chance of success, if there is one."""
-    score, L = SOLVERS[series.solver].score, series.L or 1
+    score, L = series.entry.score, series.L or 1
     if series.solver == "bp":
         return "l1"
+    if series.solver == "vamp":
+        return "vamp"
     if score is None:
         return None
     if L == 1:

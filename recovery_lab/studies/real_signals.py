@@ -25,6 +25,7 @@ class Part(NamedTuple):
     blocks: Floats
     fallbacks: int
     failures: int = 0  # blocks that are left at zero
+    cause: str = ""  # of the first of those
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Sensing:
     def tasks(self, name: str, options: SolverSettings) -> list[Task]:
         count, solver = len(self.recording.blocks()), SOLVERS[name].quickest
         # A signal that is only nearly sparse takes the convex solvers to the end of their path.
-        each = solver.estimate(self.n, self.m, self.n if solver.convex else self.k, options.engine)
+        each = solver.estimate(self.n, self.m, self.n if solver.penalised else self.k, options.engine)
         step = max(1, int(TASK_SECONDS / each))
         spans = (range(start, min(start + step, count)) for start in range(0, count, step))
         return [Task(rebuild, (self, name, options.used_by(name), span), each * len(span)) for span in spans]
@@ -95,4 +96,5 @@ def rebuild(sensing: Sensing, name: str, options: SolverSettings, span: range) -
         scale * answers.X @ sensing.psi.T,
         int((answers.flags == FELL_BACK).sum()),
         int((answers.flags == FAILED).sum()),
+        next(iter(answers.causes), ""),
     )

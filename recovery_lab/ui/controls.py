@@ -60,10 +60,11 @@ class Setting(ABC, Generic[Value]):
         return nullcontext()
 
     def _show(self, widget: Callable[..., Any], held: Any, read: Callable[[Any], Value], **options: Any) -> None:
-        """Draw `widget` holding `held`; `read` turns what it holds after a change into a value."""
+        """Draw `widget` holding `held`; `read` turns what it holds after a change into a value. A setting with several
+        widgets names each `part`."""
         if (place := self._place()) is None:
             return
-        key = f"{self.name}_{widget.__name__}"
+        key = f"{self.name}{options.pop('part', '')}_{widget.__name__}"
         if key in st.session_state and st.session_state[key] != held:
             st.session_state[key] = held
         address().watch(key, held, lambda now: self.set(read(now)))
@@ -73,7 +74,7 @@ class Setting(ABC, Generic[Value]):
         else:
             options.setdefault("default" if "options" in options else "value", held)
         with place:
-            widget(self.label, key=key, help=self.help, **options)
+            widget(key=key, **{"label": self.label, "help": self.help} | options)
 
 
 @dataclass

@@ -3,11 +3,15 @@
 from recovery_lab.experiments.metrics import CRITERIA, Success
 from recovery_lab.paper.report import FULL, QUICK
 from recovery_lab.paper.sampling import SNR_READINGS
+from recovery_lab.plugins.loading import installed
 from recovery_lab.problems import MATRICES, SIGNALS
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.problems.real import BASES
+from recovery_lab.problems.synthetic import REAL_SIGNALS
 from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch, Text, Wider, decades, graded
 from recovery_lab.ui.limits import MOST_K, MOST_M, MOST_N, MOST_TRIALS
+from recovery_lab.ui.solver_choices import SolverChoices
+from recovery_lab.ui.text import literal
 from recovery_lab.wording import short
 from solvers.registry import DEFAULT_SOLVERS, SOLVERS
 
@@ -37,14 +41,14 @@ snr_db = Number("snr_db", "Noise (SNR in dB)", None,
 L = Number("L", "L, picks per iteration", 2, "How many columns GOLS takes at a time. With 1 it is OLS.",
            stops=range(1, 17), low=1, high=MOST_N)
 matrix = Choice("matrix", "Matrix", "gaussian",
-                "Gaussian and Bernoulli (±1) entries are independent. Partial DCT takes n random rows of the cosine"
-                " transform. Coherent columns all point in nearly the same direction.", MATRICES)
+                "Gaussian and Bernoulli (±1) entries are independent. A partial DCT or Fourier matrix is n random"
+                " rows of that transform. Coherent columns all point in nearly the same direction.", MATRICES)
 signal = Choice("signal", "Signal", "gaussian",
                 "The values of the k non-zeros. Decaying ones shrink by a tenth each, with random signs.", SIGNALS)
 seed = Number("seed", "Seed", 1, "The same seed gives the same random draws.", stops=(), low=0, high=2**53 - 1)
-solvers = Choices("solvers", "Solvers", DEFAULT_SOLVERS,
-                  "\n".join(f"- **{solver.label}**: {solver.summary}" for solver in SOLVERS.values()),
-                  {name: solver.label for name, solver in SOLVERS.items()})
+solvers = SolverChoices("solvers", "Solvers", DEFAULT_SOLVERS + tuple(plugin.name for plugin in installed()),
+                        "\n".join(f"- **{literal(solver.label)}**: {solver.summary}" for solver in SOLVERS.values()),
+                        {name: solver.label for name, solver in SOLVERS.items()})
 lam = Number("lam", "λ for LASSO", None, "Automatic is σ√(2 ln m) with noise, and 10⁻⁵‖Aᵀy‖∞ without.",
              stops=decades(-6, 1, (1, 1.5, 2, 3, 5, 7)), low=0, high=1e12, whole=False, nothing="auto",
              shown=lambda value: f"{value:g}")
@@ -59,10 +63,10 @@ image = Choice("image", "The camera on each chart saves", "svg",
 
 # Playground
 show = Choice("show", "View", "result",
-              "Every solver's answer; two greedy solvers step by step; why OLS and OMP differ; or LASSO as λ moves.",
+              "Every solver's answer; two solvers step by step; why OLS and OMP differ; or LASSO as λ moves.",
               {"result": "Result", "steps": "Step by step", "geometry": "In 3D", "path": "LASSO path"})
 _WATCHABLE = {name: solver.label for name, solver in SOLVERS.items() if "trace" in solver.options}
-left = Choice("left", "Left solver", "aols", "A greedy solver to watch.", _WATCHABLE)
+left = Choice("left", "Left solver", "aols", "A solver to watch.", _WATCHABLE)
 right = Choice("right", "Right solver", "gols", left.help, _WATCHABLE)
 step = Number("step", "Step", 1, "The step on show. Play goes on from it.", stops=(), low=1, high=MOST_K + 1)
 angle = Number("angle", "Angle between a₁ and a₂", 25, "The smaller it is, the less of a₂ is new once a₁ is chosen.",
@@ -103,6 +107,8 @@ overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predi
 auto = Switch("auto", "Run on every change", True, "Quick sweeps start by themselves. Switch off to wait for Run.")
 opens = Choice("opens", "A click opens a trial that", "failing", "If the point has none, it opens the other kind.",
                {"failing": "Failed", "succeeding": "Succeeded"})
+own_n = Number("own_n", "n, first rows", None, "How many of your matrix's rows to measure with.",
+               stops=graded(1, 2048)[::-1], low=1, high=MOST_N, nothing="all")
 opened = Switch("opened", "Opened", False, "Whether the page shows the results table that this tab has opened.")
 spec = Text("spec", "Spec", "", "An opened spec, as TOML.", longest=8000)
 
@@ -115,7 +121,7 @@ lesson_k = Number("lesson_k", k.label, 5, k.help, stops=range(1, 13), low=1, hig
 lesson_L = Number("lesson_L", L.label, 3, L.help, stops=(1, 2, 3, 4, 6, 8, 12, 16, 32), low=1, high=32)
 lesson_matrix = Choice("lesson_matrix", "The columns of A are", "gaussian", "Gaussian columns, or coherent ones.",
                        {"gaussian": "Unrelated", "coherent": "Much alike"})
-lesson_signal = Choice("lesson_signal", "The non-zeros are", "pam2", signal.help, SIGNALS)
+lesson_signal = Choice("lesson_signal", "The non-zeros are", "pam2", signal.help, REAL_SIGNALS)
 lesson_snr_db = Number("lesson_snr_db", snr_db.label, 20, snr_db.help, stops=range(44, 3, -2), low=0, high=80,
                        whole=False, shown=snr_db.shown)
 
@@ -181,6 +187,8 @@ shape = Choice("shape", "I have", "table", "One table with a target column, or a
                {"table": "A table", "arrays": "A and y"})
 # For the example alone: the names in an upload stay out of the address.
 _EXAMPLE = example_table()
+example = Choice("example", "Example", "harvest", "A table of harvests, or waves that reach a line of antennas.",
+                 {"harvest": "Harvests", "antennas": "Antennas"})
 example_target = Choice("example_target", "Target column", "yield", "The column to explain with the others.",
                         {name: name for name in _EXAMPLE.select_dtypes("number")})
 example_ignore = Choices("example_ignore", "Leave out", (), "Columns that must not be chosen.",

@@ -46,4 +46,4 @@ def option(solvers: tuple[str, ...], setting: Number) -> Any:
 
 def require_solvers(solvers: tuple[str, ...]) -> None:
     if not solvers:
-        raise InputError("No solver is chosen. Choose at least one under Solvers in the sidebar.")
+        raise InputError("No solver is chosen. Choose at least one in the sidebar.")

@@ -16,13 +16,14 @@ from recovery_lab.experiments.metrics import estimated_support, wilson
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import crossing, threshold
 from recovery_lab.files.results import read_results, read_spec
-from recovery_lab.problems import MATRICES, SIGNALS, make_problem
+from recovery_lab.problems import make_problem
+from recovery_lab.problems.synthetic import REAL_SIGNALS
 from recovery_lab.studies.phase_transition.captions import failure_note
 from recovery_lab.studies.phase_transition.grids import parse_values
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, solve_case
 from solvers import batch, gols, omp
 from solvers.registry import SOLVERS, Solver, SolverArguments
-from tests.helpers import reference_rows
+from tests.helpers import REAL_MATRICES, reference_rows
 
 SMALL = Spec(n=(16, 24), m=40, k=(2, 5, 8), L=(2, 3), snr_db=(None, 30), trials=12)
 
@@ -53,9 +54,11 @@ def test_gols_stops_at_the_noise_floor():
     assert stopped - unstopped == pytest.approx(70, abs=25)  # a separate implementation gains 0.07 too
 
 
-@pytest.mark.parametrize("matrix", MATRICES)
+@pytest.mark.parametrize("matrix", REAL_MATRICES)
 @settings(max_examples=25)
-@given(st.integers(0, 10**6), st.sampled_from(list(SIGNALS)), st.sampled_from([None, 10, 40, 120]), st.integers(4, 36))
+@given(
+    st.integers(0, 10**6), st.sampled_from(list(REAL_SIGNALS)), st.sampled_from([None, 10, 40, 120]), st.integers(4, 36)
+)
 def test_shared_work_gives_the_public_solvers_support(matrix, seed, signal, snr_db, n):
     ks = np.array([*range(1, n + 1, 3), n])
     problems = [make_problem(n, 36, k, snr_db=snr_db, matrix=matrix, signal=signal, seed=seed) for k in ks]

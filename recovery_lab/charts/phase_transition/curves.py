@@ -14,7 +14,6 @@ from recovery_lab.charts.theme import THEORY
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.formulas import Point, formula_of, own_formula, points_of
 from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR, Phase, by_series
-from solvers.registry import SOLVERS
 
 MARGIN = {"l": 72, "r": 16, "t": 24, "b": 54}  # fits the labels: plotly widens a margin by drawing all again
 LINE_WIDTH = 0.011  # as a rate, or in decades of error: curves that stay this close cannot be told apart
@@ -47,7 +46,7 @@ def _measured_traces(
     for place, (series, label) in enumerate(labels.items()):
         x, y, low, high = curves[series].to_numpy().T
         visible = with_bands and (place == 0 or len(labels) <= MOST_BANDS)
-        bands.append(theme.band(series.title, x, low, high, SOLVERS[series.solver].colour, visible=visible))
+        bands.append(theme.band(series.title, x, low, high, series.entry.colour, visible=visible))
         intervals = [
             "" if math.isnan(start) else f"95 % interval: {start:{shown}} to {end:{shown}}"
             for start, end in zip(low, high, strict=True)
@@ -58,10 +57,10 @@ def _measured_traces(
     return bands + lines
 
 
-def _transition(curves: dict[Series, pd.DataFrame]) -> tuple[float, float] | None:
+def _transition(curves: Sequence[pd.DataFrame]) -> tuple[float, float] | None:
     """The stretch of x over which any rate changes."""
     ends: list[float] = []
-    for curve in curves.values():
+    for curve in curves:
         x, y = curve["x"].to_numpy(), curve["y"].to_numpy()
         if abs(y[-1] - y[0]) > 2 * SETTLED:
             start = np.flatnonzero(np.abs(y - y[0]) > SETTLED)[0] - 1
@@ -90,7 +89,7 @@ def formula_name(key: str, noisy: bool) -> str:
 def formula_style(key: str, series: Series | None = None) -> dict[str, Any]:
     """A solver's own theory is a wide, pale line in its colour."""
     if series := series or formula_of(key).series:
-        return {"color": SOLVERS[series.solver].colour, "width": 8}
+        return {"color": series.entry.colour, "width": 8}
     return theme.FORMULA_LINES[key]
 
 
@@ -174,15 +173,28 @@ def phase_curves(
     return theme.figure(traces, height=height, labels=True, margin=MARGIN, **layout)
 
 
-def transition_curves(phase: Phase, table: pd.DataFrame) -> Plot:
-    """The measurements alone, over the stretch where they change."""
+def gaussian_line(series: Series, x: Any, y: Any, **options: Any) -> Trace:
+    """What a solver does on Gaussian matrices, behind what it does on the user's."""
+    style, name = {"color": series.entry.colour, "width": 8}, f"{series.title} on Gaussian matrices"
+    return theme.line(name, x, y, style, opacity=0.3, hoverinfo="x+y+name", hoverlabel={"namelength": -1}, **options)
+
+
+def transition_curves(phase: Phase, table: pd.DataFrame, gaussian: pd.DataFrame | None = None) -> Plot:
+    """The measurements alone, over the stretch where they change. `gaussian` holds those to compare them with."""
     assert phase.axis
     curves = _measured(table, phase.axis, phase.metric)
     planned = [value for value in getattr(phase.spec, phase.axis) if value is not None]
-    stretch = None if phase.metric == "nmse" or phase.axis == "L" else _transition(curves)
+    usual = {} if gaussian is None else _measured(gaussian, phase.axis, phase.metric)
+    stretch = None if phase.metric == "nmse" or phase.axis == "L" else _transition([*curves.values(), *usual.values()])
     # The kind of axis follows the settings and not the data, so that it cannot change during a run.
     layout = _axes(phase.axis, phase.metric, np.array(stretch or planned), phase.noisy or phase.axis == "m")
-    traces = _measured_traces(curves, phase.axis, phase.metric)
+    traces = [
+        gaussian_line(series, usual[series]["x"], usual[series]["y"], showlegend=False, legendgroup=series.title)
+        for series in shared_lines({series: curve[["x", "y"]].to_numpy() for series, curve in usual.items()}, 1e-15)
+    ]
+    traces += _measured_traces(curves, phase.axis, phase.metric, not usual)
+    if usual:
+        layout["annotations"] = [theme.caption("Dots: your matrix. Pale lines: Gaussian matrices.", 0, 1)]
     return theme.figure(traces, height=470, labels=True, margin=MARGIN, uirevision="transition", **layout)
 
 

@@ -9,14 +9,13 @@ import pandas as pd
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
-from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name, formula_style
+from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name, formula_style, gaussian_line
 from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.charts.theme import DECORATION, GREY
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.formulas import Point, formula_of, points_of
 from recovery_lab.studies.phase_transition.view import AXES, Phase, by_series
 from recovery_lab.wording import short
-from solvers.registry import SOLVERS
 from theory.donoho_tanner import donoho_tanner
 
 MAP_SHARE = 0.72  # of the chart's width; a logarithmic axis takes the formulas on from there
@@ -52,7 +51,7 @@ def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
         "hoverongaps": False,
         "zmin": 0,
         "zmax": 1,
-        "colorscale": [[0, theme.faded(GREY, 0.1)], [1, theme.faded(SOLVERS[series.solver].colour, 0.7)]],
+        "colorscale": [[0, theme.faded(GREY, 0.1)], [1, theme.faded(series.entry.colour, 0.7)]],
         "colorbar": {"title": title, "thickness": 10, "tickformat": ".0%", "nticks": 3, "xpad": 4, "outlinewidth": 0},
     }
 
@@ -120,9 +119,15 @@ def _axis_beyond(edge: float, formulas: Sequence[Trace]) -> dict[str, Any]:
 
 
 def phase_map(
-    phase: Phase, series: Series, table: pd.DataFrame, lines: pd.DataFrame, theory: Sequence[list[Point]] | None
+    phase: Phase,
+    series: Series,
+    table: pd.DataFrame,
+    lines: pd.DataFrame,
+    theory: Sequence[list[Point]] | None,
+    gaussian_lines: pd.DataFrame | None = None,
 ) -> Plot:
-    """The heat map is that of `series`. With no `theory`, the measurements fill the chart."""
+    """The heat map is that of `series`. With no `theory`, the measurements fill the chart. `gaussian_lines` are
+    contours to compare those of a user's matrix with."""
     heat = _heat(phase, series, dict(by_series(table))[series])
     formulas = [] if theory is None else _theory_lines(phase, theory)
     across, up = ("undersampling n/m", "sparsity k/n") if phase.spec.k_over_n else (AXES["n"], AXES["k"])
@@ -135,5 +140,10 @@ def phase_map(
         layout["xaxis"]["domain"] = [0, MAP_SHARE]
         layout |= {"xaxis2": _axis_beyond(edge, formulas), "shapes": [theme.rule(x=MAP_SHARE) | {"xref": "paper"}]}
         formulas = [part for trace in formulas for part in _split(trace, edge)]
+    if gaussian_lines is not None:
+        usual = dict(by_series(gaussian_lines[gaussian_lines["level"] == phase.level]))[series].dropna(
+            subset=["n", "k"]
+        )
+        formulas.append(gaussian_line(series, *_place(phase, usual["n"], usual["k"])))
     traces = [heat, *formulas, *_contours(phase, lines)]
     return theme.figure(traces, height=470, labels=True, margin=MARGIN | {"r": 84}, **layout)

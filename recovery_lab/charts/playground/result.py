@@ -77,15 +77,23 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
 
     titles = [_title(outcome, success) for outcome in outcomes]
     heights = [level + 0.47 for level in levels]
+    marked = (0, tick) if outcomes[0].is_complex else (-tick, tick)
     ticks: Trace = {
-        "tickvals": [level + sign * scale * tick for level in levels for sign in (-1, 1)],
-        "ticktext": [f"−{tick:g}", f"{tick:g}"] * len(levels),
+        "tickvals": [level + scale * value for level in levels for value in marked],
+        "ticktext": [f"−{tick:g}" if value < 0 else f"{value:g}" for value in marked] * len(levels),
     }
     return theme.figure(
         [stems, *_marks(outcomes, scale), theme.words([span[0]] * len(levels), heights, titles)],
         height=MARGIN["t"] + MARGIN["b"] + panel * len(outcomes),
         xaxis=axis("index j", range=span, **FIXED),
-        yaxis=axis("xⱼ", range=[levels[-1] - 0.4, 0.6], showgrid=False, fixedrange=True, **FIXED, **ticks),
+        yaxis=axis(
+            "|xⱼ|" if outcomes[0].is_complex else "xⱼ",
+            range=[levels[-1] - 0.4, 0.6],
+            showgrid=False,
+            fixedrange=True,
+            **FIXED,
+            **ticks,
+        ),
         margin=MARGIN,
         legend=theme.LEGEND | {"y": 1, "x": -0.1},
     )

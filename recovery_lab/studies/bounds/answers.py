@@ -11,6 +11,7 @@ from recovery_lab.experiments.design import Cell, Design, Series, series_for
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.thresholds import Estimate, threshold, trials_for_interval
+from recovery_lab.problems.matrices import KINDS
 from recovery_lab.scheduling.jobs import Tasks
 from recovery_lab.studies import predictions
 from recovery_lab.studies.formulas import (
@@ -78,12 +79,12 @@ class Question:
 
     @property
     def formulas(self) -> list[str]:
-        return [key for key in self.wanted if not formula_of(key).why_silent(self.model.matrix, self.noisy)]
+        return [key for key in self.wanted if not formula_of(key).why_silent(self.model, self.noisy)]
 
     def design(self, solvers: tuple[str, ...], L: int, engine: str) -> Design | None:
         """None if the problems would be too large to simulate."""
         _, m, k, _ = self.cell
-        most = min(m if self.model.matrix == "dct" else FAR_ROWS, 4 * FAR_ENTRIES // m)
+        most = min(m if KINDS[self.model.matrix].transform else FAR_ROWS, 4 * FAR_ENTRIES // m)
         near = rise_ends(m, k) * (4 if self.model.matrix == "coherent" else 1)
         if m > MOST_SIMULATED_M or most <= k or not solvers:
             return None
@@ -125,7 +126,7 @@ def measured(question: Question, records: Records, trials: int) -> list[Answer]:
 
 
 def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
-    (_, m, k, _), noisy, matrix = question.cell, question.noisy, question.model.matrix
+    (_, m, k, _), noisy = question.cell, question.noisy
     answers = []
     for key in question.wanted:
         answers.append(_formula_answer(question, key, points_of(theory, key, question.probability)))
@@ -133,9 +134,9 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
         note = "With no more equations than non-zeros, any k columns fit y."
         answers.append(Answer("Any solver", LIMIT, False, _exactly(k + 1), note, stage=IMPOSSIBLE))
     answers.append(_corollary(question)._replace(stage=PAPER_PROVES))
-    silent = noisy or matrix != "gaussian"
+    silent = bool(FORMULAS["l1"].why_silent(question.model, noisy))
     note = (
-        "It is for Gaussian matrices without noise."
+        "It is for real signals and Gaussian matrices without noise."
         if silent
         else "ℓ1's 50\u00a0% point at large sizes, whatever the target."
     )
@@ -145,7 +146,7 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
 
 def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> Answer:
     formula, noisy = formula_of(key), question.noisy
-    n, note = points[0].value if points else math.nan, formula.why_silent(question.model.matrix, noisy)
+    n, note = points[0].value if points else math.nan, formula.why_silent(question.model, noisy)
     if not note and not points:
         note = "Not computed yet."
     elif not note and math.isnan(n):
@@ -155,6 +156,7 @@ def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> An
         note = {
             "remark": "For large k. It ignores noise." if noisy else "For large k.",
             "ceiling": "For any solver, if the noise is independent and Gaussian.",
+            "vamp": "For large k, with the distribution of x known, whatever the target.",
             "l1": "For returning x itself, which is slightly harder than finding its support.",
         }.get(key, "")
     stage = {GUARANTEE: PAPER_PROVES if formula.papers else WE_PROVE, LIMIT: IMPOSSIBLE}.get(formula.kind, HAPPENS)
@@ -165,8 +167,8 @@ def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> An
 def _corollary(question: Question) -> Answer:
     (_, m, k, snr_db), probability = question.cell, question.probability
     name, ratios = f"Corollary III.{6 if question.noisy else 5}.1", question.model.ratios(k, snr_db)
-    if FORMULAS["theorem"].why_silent(question.model.matrix, question.noisy):
-        return Answer(name, GUARANTEE, True, _exactly(), "It is about Gaussian or Bernoulli matrices.")
+    if FORMULAS["theorem"].why_silent(question.model, question.noisy):
+        return Answer(name, GUARANTEE, True, _exactly(), "It is about real signals and Gaussian or Bernoulli matrices.")
     ratio = None
     if ratios is not None:  # half of the allowed failures go to signals with a smaller ratio than the one assumed
         ratio = float(np.quantile(ratios, (1 - probability) / 2, method="lower"))

@@ -1,20 +1,19 @@
 """The words under the curves and the map, including "How to read this"."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from recovery_lab.experiments.design import Cell
+from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.thresholds import trials_for_interval
 from recovery_lab.studies.formulas import FORMULAS, own_formula, points_of
 from recovery_lab.studies.phase_transition.headlines import Theory, curves_sentence, map_sentence
 from recovery_lab.studies.phase_transition.view import CONTOUR_LEVELS, LEVELS, Phase, by_series
 from recovery_lab.wording import counted, listing, percent
 from solvers.convex.solve import ENGINES
-from solvers.registry import SOLVERS
 from theory.bounds import bound
 
 MEASURES = {
@@ -28,6 +27,8 @@ OWN_NOTES = {  # by the start of a formula's key
     " nothing at n = k, where ties decide.",
     "l1": "The pale line behind ℓ1 is exact, and is not in the paper. It is the chance that ℓ1 returns x itself. Having"
     " the k largest entries right, which is what counts as success, is slightly more likely.",
+    "vamp": "The pale line behind VAMP is where message passing turns from failure to success at large sizes, if it"
+    " knows how x is distributed. It is not in the paper. At these sizes the turn is gradual, and VAMP has to learn.",
     "ceiling": "No solver can pass the line marked best possible, which is not in the paper: it is for one that is told"
     " all but the place of the smallest non-zero. It assumes independent Gaussian noise. Ours has an exact length,"
     " which a contrived solver could exploit.",
@@ -45,16 +46,17 @@ def reading_notes(phase: Phase, table: pd.DataFrame, theory: Theory | None, open
     """All of the small print. `theory` is None when only the measurements are drawn; `opens` is "failing" or
     "succeeding"."""
     skipped = [note for note in table.get("note", ()) if phase.axis and isinstance(note, str) and note]
+    clicking = f" Click a {'point' if phase.axis else 'cell'} to open a {opens} trial in the Playground."
     return [
         *(_curve_notes(phase, table) if phase.axis else _map_notes(phase, table)),
         "Solvers whose lines coincide share one label. Click a label to hide its line, drag to zoom, and double-click"
-        f" to zoom out. Click a {'point' if phase.axis else 'cell'} to open a {opens} trial in the Playground.",
+        " to zoom out." + ("" if phase.has_own_matrix else clicking),
         *([] if theory is None else theory_notes(phase, theory)),
         f"{counted(len(skipped), 'point')} cannot be run. The first: {skipped[0]}" if skipped else "",
         "A solver's picks are the k largest entries of its answer. ℓ1 and LASSO are not told k.",
         *(
             f"{solver.label} is run here as {solver.quickest.label}, which makes the same picks in less time."
-            for solver in (SOLVERS[name] for name in phase.spec.solvers)
+            for solver in dict.fromkeys(series.entry for series in phase.series)
             if solver.stand_in
         ),
         engine_note(table),
@@ -162,6 +164,24 @@ def _blame(cell: Cell, ratios: np.ndarray | None) -> str:
     if best.probability > 0:
         return ""
     return f"At n = {cell.n:,}, {_where(cell)}, the theorem's factor {CULPRITS[best.weakest]} is 0."
+
+
+def own_matrix_note(phase: Phase) -> str:
+    return (
+        "No formula applies to your matrix: the paper's theorems, our guarantee, the predictions and the limits are all"
+        " about matrices that are drawn at random. Here A stays fixed, and each trial draws only x and the noise. Its"
+        " columns keep their relative lengths, and are scaled together to length 1 on average."
+        if phase.has_own_matrix
+        else ""
+    )
+
+
+def failure_causes(table: pd.DataFrame, causes: Mapping[str, str]) -> list[str]:
+    """Once for each solver. An opened table carries its causes in a column."""
+    stored = table.dropna(subset="failure") if "failure" in table else table.iloc[:0].assign(failure="")
+    known = dict(zip(stored["solver"], stored["failure"], strict=True)) | dict(causes)
+    failed = table.loc[table["solver_failures"] > 0, "solver"].unique()
+    return [f"{Series(name).title}: {known[name]}" for name in failed if known.get(name)]
 
 
 def engine_note(table: pd.DataFrame) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell
+from recovery_lab.problems.matrices import KINDS
 from recovery_lab.studies.formulas import FORMULAS, Model
 from recovery_lab.wording import excerpt
 from theory import required_measurements
@@ -80,13 +81,20 @@ def automatic(axis: str, cell: Cell, model: Model) -> list[int]:
     if axis == "m":
         low = max(k + 1, n)
         return geometric(low, max(low, min(16 * m, 16_384, FAR_ENTRIES // n)), 13)
-    most = m if model.matrix == "dct" else max(k, min(FAR_ROWS, FAR_ENTRIES // m))
+    most = m if KINDS[model.matrix].transform else max(k, min(FAR_ROWS, FAR_ENTRIES // m))
     near = min(most, rise_ends(m, k) * (4 if model.matrix == "coherent" else 1))
-    far = near if FORMULAS["theorem"].why_silent(model.matrix, False) else min(most, theorem_ends(cell, model))
+    far = near if FORMULAS["theorem"].why_silent(model, False) else min(most, theorem_ends(cell, model))
     return sorted({*geometric(min(near, max(k + 1, round(1.4 * k))), near, 20), *geometric(near, far, 6)})
 
 
-def map_grid(m: int) -> tuple[list[int], list[int]]:
-    """n and k for the map."""
+def first_rows(rows: int, k: int) -> list[int]:
+    """Values of n for a user's matrix."""
+    return geometric(min(k, rows), rows, 24)
+
+
+def map_grid(m: int, rows: int | None = None) -> tuple[list[int], list[int]]:
+    """n and k for the map. A user's matrix has only so many `rows`."""
+    if rows:
+        return even(rows, 16), even(max(1, min(rows, m) // 2), 16)
     rows = min(m, 512)
     return even(rows, 16), even(max(1, round(rows * (0.25 if m <= 1024 else 0.125))), 16)

@@ -157,3 +157,27 @@ def map_gap_sentence(phase: Phase, lines: pd.DataFrame, theory: Theory) -> str:
         f"For {percent(level)} success, {FORMULAS['theorem'].title(phase.noisy)} asks for about"
         f" {ratio.median():,.0f} times the measurements that {series.title} needs."
     )
+
+
+def comparison_sentence(phase: Phase, table: pd.DataFrame, gaussian: pd.DataFrame) -> str:
+    """One solver on the user's matrix, and on Gaussian ones of the same size."""
+    if not (table["trials"].any() and gaussian["trials"].any()):
+        return NOTHING_YET
+    series, others = _ols_or_first([series for series, _ in by_series(table, phase.axis)]), "Gaussian ones of its size"
+    if phase.metric == "err" and phase.axis not in (None, "L"):
+        for level in reversed(LEVELS):
+            own, usual = (crossings(phase, one, level).get(series) for one in (table, gaussian))
+            if own is not None and usual is not None:
+                verb, where = ("reaches", "at") if phase.rising else ("holds", "up to")
+                return (
+                    f"{series.title} {verb} {percent(level)} {where} {_symbol(phase)} ≈ {own:,.0f} on your matrix, and"
+                    f" {where} {usual:,.0f} on {others}."
+                )
+    means = [
+        _typical(dict(by_series(one, phase.axis))[series][phase.metric], phase.metric) for one in (table, gaussian)
+    ]
+    first, second = (f"{mean:.2g}" if phase.metric == "nmse" else percent(np.nan_to_num(mean)) for mean in means)
+    return (
+        f"Over this range, the typical {METRICS[phase.metric]} of {series.title} is {first} on your matrix, and"
+        f" {second} on {others}."
+    )

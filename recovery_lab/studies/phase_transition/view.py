@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from recovery_lab.experiments.design import Cell, Series, series_for
+from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.experiments.thresholds import crossing
+from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.studies import predictions
 from recovery_lab.studies.formulas import GUARANTEE, Model, evaluations, formula_of, own_formula
@@ -32,7 +33,11 @@ class Phase:
 
     @property
     def model(self) -> Model:
-        return Model(self.spec.matrix, self.spec.signal)
+        return Model(kind_of(self.spec.matrix).name, self.spec.signal)
+
+    @property
+    def has_own_matrix(self) -> bool:
+        return isinstance(self.spec.matrix, OwnMatrix)
 
     @property
     def noisy(self) -> bool:
@@ -45,7 +50,8 @@ class Phase:
 
     @property
     def has_donoho_tanner(self) -> bool:
-        return bool(self.spec.k_over_n) and not self.noisy and self.spec.matrix != "coherent"
+        is_covered = self.spec.matrix in ("gaussian", "bernoulli", "dct") and self.spec.signal != "complex"
+        return bool(self.spec.k_over_n) and not self.noisy and is_covered
 
     def slice(self, table: pd.DataFrame) -> pd.DataFrame:
         keep = table["snr_db"].notna() if self.axis == "snr_db" else pd.Series(True, table.index)
@@ -56,16 +62,16 @@ class Phase:
 
     @property
     def series(self) -> tuple[Series, ...]:
-        return series_for(self.spec.solvers, self.spec.L)
+        return self.spec.series
 
     @property
     def wanted(self) -> list[str]:
         """The formulas that the chosen overlays stand for."""
         keys: list[str | None] = []
         for overlay in self.overlays:
-            if overlay == "predicted":  # on a map, more than these two would be slow and crowded
+            if overlay == "predicted":  # on a map, more than these would be slow and crowded
                 own = [own_formula(series) for series in self.series]
-                keys += own if self.axis else ["predicted", *(key for key in own if key == "l1")]
+                keys += own if self.axis else ["predicted", *(key for key in own if key in ("l1", "vamp"))]
             elif overlay == "ceiling":
                 keys.append("oracle" if self.metric == "nmse" else "ceiling")
             elif overlay == "sharper" and "omp" in self.spec.solvers and not {"ols", "aols"} & {*self.spec.solvers}:
@@ -77,7 +83,7 @@ class Phase:
     def why_silent(self, key: str) -> str:
         formula = formula_of(key)
         title = formula.title(self.noisy)
-        if reason := formula.why_silent(self.spec.matrix, self.noisy):
+        if reason := formula.why_silent(self.model, self.noisy):
             return reason
         if key == "oracle":
             return ""

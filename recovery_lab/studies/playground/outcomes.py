@@ -4,17 +4,19 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.metrics import Success, estimated_support, score
+from recovery_lab.plugins.calling import Plugin
 from recovery_lab.problems import Problem, make_problem
+from recovery_lab.problems.synthetic import is_complex
 from recovery_lab.scheduling.warm import warm_solver
 from recovery_lab.studies.playground.sketch import Sketch
 from solvers.recovery import Floats, Indices, Recovery, SolverFailure
-from solvers.registry import SOLVERS, SolverArguments
+from solvers.registry import SOLVERS, Solver, SolverArguments
 from solvers.tolerances import SMALL_RESIDUAL
 
 Result = TypeVar("Result")
@@ -40,9 +42,13 @@ class ProblemSettings:
     def size(self) -> tuple[int, int, int]:
         return self.n, self.m, self.k
 
+    @property
+    def is_complex(self) -> bool:
+        return is_complex(self.matrix, self.signal)
+
     def seconds(self, solver: str, engine: str) -> float:
         """Estimated, to draw the problem and solve it."""
-        return 1.2e-8 * self.n * self.m + SOLVERS[solver].estimate(*self.size, engine)
+        return 1.2e-8 * self.n * self.m + SOLVERS[solver].estimate(*self.size, engine, self.is_complex)
 
     def problem(self) -> Problem:
         return make_problem(**vars(self))
@@ -70,7 +76,7 @@ class SolverSettings:
 class Outcome:
     solver: str  # its name in the registry, or "" for a method that is not there
     title: str
-    truth: Floats
+    truth: Floats  # magnitudes, if the problem is complex
     recovery: Recovery
     found: Indices  # the estimated support
     hits: int
@@ -81,6 +87,10 @@ class Outcome:
     @property
     def k(self) -> int:
         return int(np.count_nonzero(self.truth))
+
+    @property
+    def is_complex(self) -> bool:
+        return np.iscomplexobj(self.recovery.x)
 
     @property
     def was_pruned(self) -> bool:
@@ -96,6 +106,7 @@ class Outcome:
     def marks(self) -> list[tuple[str, int, float]]:
         """What to draw: the kind of entry, its index and its value."""
         true, found, estimate = set(np.flatnonzero(self.truth).tolist()), set(self.found.tolist()), self.recovery.x
+        estimate = np.abs(estimate) if self.is_complex else estimate
         groups = (
             ("below the k largest", set(self.recovery.support.tolist()) - found, estimate),
             ("true", true & found, self.truth),
@@ -119,6 +130,12 @@ def timed(call: Callable[[], Result]) -> tuple[Result, float]:
     return result, min(times)
 
 
+def timed_solve(solver: Solver, problem: Problem, arguments: dict[str, Any]) -> tuple[Recovery, float]:
+    if isinstance(solver.function, Plugin):
+        return solver.function.timed(problem.A, problem.y, **arguments)
+    return timed(lambda: solver.function(problem.A, problem.y, **arguments))
+
+
 def solve_case(case: ProblemSettings, name: str, options: SolverSettings) -> Outcome | SolverFailure:
     return _solve(case.problem(), name, options)
 
@@ -136,7 +153,7 @@ def _solve(problem: Problem, name: str, options: SolverSettings) -> Outcome | So
     arguments = solver.arguments(problem.A, problem.y, options.arguments_for(len(problem.support), problem.noise_norm))
     warm_solver(name, options.engine)
     try:
-        recovery, seconds = timed(lambda: solver.function(problem.A, problem.y, **arguments))
+        recovery, seconds = timed_solve(solver, problem, arguments)
     except MemoryError:
         raise
     except Exception as error:
@@ -151,8 +168,8 @@ def judged(
 ) -> Outcome:
     estimate, k = recovery.x.copy(), len(problem.support)
     hits, nmse = score(estimate[None], np.array([k]), problem.support, problem.x[problem.support])
-    found = estimated_support(estimate, k)
-    return Outcome(name, title, problem.x, recovery, found, int(hits[0]), float(nmse[0]), seconds, lam)
+    found, truth = estimated_support(np.abs(estimate), k), np.abs(problem.x) if np.iscomplexobj(estimate) else problem.x
+    return Outcome(name, title, truth, recovery, found, int(hits[0]), float(nmse[0]), seconds, lam)
 
 
 def marks_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:

@@ -14,7 +14,7 @@ MOST_ROWS, MOST_COLUMNS = 128, 512  # of A; a screen has no room for more
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    A: np.ndarray  # evenly spaced rows, and the `columns`
+    A: np.ndarray  # the real parts of evenly spaced rows, and the `columns`
     columns: Indices  # one from each stretch of A's columns: a true one, if the stretch has any
     x: Floats
     y: Floats
@@ -27,8 +27,8 @@ class Sketch:
         columns = np.ceil(np.arange(count) * m / count).astype(np.int64)
         columns[true * count // m] = true
         noise = problem.y - problem.A[:, true] @ problem.x[true] if problem.noise_norm else np.zeros(n)
-        A = problem.A[:: math.ceil(n / MOST_ROWS), columns].astype(np.float32)
-        return cls(A, columns, problem.x, problem.y, noise)
+        A = problem.A[:: math.ceil(n / MOST_ROWS), columns]
+        return cls(A.real.astype(np.float32), columns, problem.x, problem.y, noise)
 
     def table(self) -> pd.DataFrame:
         vectors = {"x": self.x, "y": self.y, "noise": self.noise}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recovery_lab.experiments.metrics import estimated_support
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
 from recovery_lab.wording import counted
 from solvers.recovery import Floats, Indices
@@ -48,6 +49,8 @@ def story(case: ProblemSettings, name: str, options: SolverSettings) -> Story:
     for i, step in enumerate(recovery.steps):
         wrong = [j for j in step.picks if j not in true]
         words = f"{len(step.picks) - len(wrong)} right, {len(wrong)} wrong"
+        if not step.picks:
+            words = "adjusts its values"
         if len(step.picks) == 1:
             words = f"column {step.picks[0]}, {'wrong' if wrong else 'right'}"
         if wrong and first_wrong is None:
@@ -57,9 +60,11 @@ def story(case: ProblemSettings, name: str, options: SolverSettings) -> Story:
             Frame(step.scores / norms[i], step.picks, held, dropped, norms[i + 1] / norms[0], f"step {i + 1}: {words}")
         )
         before = step.chosen
-    kept = tuple(recovery.support.tolist())
+    kept = tuple(estimated_support(np.abs(recovery.x), case.k).tolist())
     pruned = tuple(j for j in before if j not in kept)
     words = f"prunes {counted(len(pruned), 'column')}" if pruned else "done"
+    if recovery.iterations > len(recovery.steps):
+        words = f"done after {recovery.iterations:,} steps"
     frames.append(Frame(np.full(case.m, np.nan), (), kept, pruned, recovery.residual_norm / (norms[0] or 1), words))
     return Story(
         name, solver.title(options.L), problem.support, tuple(frames), first_wrong, len(true.intersection(kept))

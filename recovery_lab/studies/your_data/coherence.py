@@ -24,7 +24,7 @@ def coherence(data: Dataset, centre: bool) -> tuple[float, int, int]:
         centre_columns(U)
     best, step = (0.0, 0, 0), max(1, STRIP // U.shape[1])
     for start in range(0, U.shape[1], step):
-        cosines = np.abs(np.triu(U[:, start : start + step].T @ U[:, start:], 1))
+        cosines = np.abs(np.triu(U[:, start : start + step].conj().T @ U[:, start:], 1))
         i, j = np.unravel_index(cosines.argmax(), cosines.shape)
         best = max(best, (min(float(cosines[i, j]), 1.0), start + int(i), start + int(j)))
     return best

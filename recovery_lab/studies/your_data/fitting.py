@@ -10,6 +10,7 @@ import pandas as pd
 
 from recovery_lab.errors import InputError
 from recovery_lab.problems.dataset import Dataset
+from solvers import aols, fista
 from solvers.checks import rescale, unit_columns
 from solvers.convex.solve import lasso_knots, lasso_path
 from solvers.recovery import Floats, Recovery, StopReason
@@ -39,10 +40,10 @@ class Fit:
     k: int
     support: tuple[int, ...]  # in order of selection; for convex solvers, by falling standardised size
     x: Floats
-    intercept: float
+    intercept: complex
     remarks: tuple[str, ...]
 
-    def predict(self, A: Floats) -> Floats:
+    def predict(self, A: np.ndarray) -> np.ndarray:
         chosen = list(self.support)
         return A[:, chosen] @ self.x[chosen] + self.intercept
 
@@ -75,9 +76,9 @@ class Standardised:
         self._means, self._y_mean = np.zeros(A.shape[1]), 0.0
         if method.intercept:
             means, spread = centre_columns(U)
-            self._means, self._y_mean = means / spread, float(self._y.mean())
+            self._means, self._y_mean = means / spread, self._y.mean().item()
             self._lengths = self._lengths * spread
-            self._y = self._y - self._y_mean if np.ptp(self._y) > CONSTANT else np.zeros_like(self._y)
+            self._y = self._y - self._y_mean if np.abs(self._y - self._y[0]).max() > CONSTANT else 0 * self._y
         self._U = U
         self.most_k = min(len(y) - int(method.intercept), A.shape[1])
 
@@ -98,36 +99,51 @@ class Standardised:
             )
         given = SolverArguments(k=k, L=method.L, engine=method.engine)
         try:
-            recovery = self._convex(given, remarks) if solver.convex else solver.solve(self._U, self._y, given)
+            recovery = self._convex(given, remarks) if solver.penalised else self._told_k(solver, given, remarks)
         except ValueError as error:
             raise InputError(str(error)) from None
         z, support = recovery.x.copy(), recovery.support.tolist()
-        if solver.convex:
+        if solver.penalised:
             ranked = sorted(support, key=lambda j: -abs(z[j]))
             support = [j for i, j in enumerate(ranked) if i < k or abs(z[j]) > SLIGHT * abs(z[ranked[0]])]
-            z[ranked[len(support) :]] = 0
+        elif len(support) > k:
+            remarks.append(f"{solver.label} chose {len(support)} columns, of which the {k} largest are kept.")
+            support = sorted(support, key=lambda j: -abs(z[j]))[:k]
+        z[np.setdiff1d(range(m), support)] = 0
         if len(support) < k:
-            why = "no penalty gives exactly k" if solver.convex else recovery.stop_reason
+            why = "no penalty gives exactly k" if solver.penalised else recovery.stop_reason
             remarks.append(f"{solver.label} chose {len(support)} of the {k} columns allowed: {why}.")
         try:
             x = rescale(z / self._lengths * self._y_scale, -self._exponents)
         except ValueError as error:
             raise InputError(str(error)) from None
-        return Fit(k, tuple(support), x, float(self._y_mean - self._means @ z) * self._y_scale, tuple(remarks))
+        return Fit(k, tuple(support), x, (self._y_mean - self._means @ z).item() * self._y_scale, tuple(remarks))
+
+    def _told_k(self, solver: Solver, given: SolverArguments, remarks: list[str]) -> Recovery:
+        """Data do not come with their ‖ν‖, so a solver that asks for it gets an estimate."""
+        if "noise_norm" in solver.options:
+            n, left = len(self._y), aols(self._U, self._y, given.k).residual_norm
+            given = replace(given, noise_norm=left * math.sqrt(n / max(1, n - given.k)))
+            remarks.append(
+                f"{solver.label} is told ‖ν‖ = {given.noise_norm * self._y_scale:.4g}, judged from OLS's fit."
+            )
+        recovery = solver.solve(self._U, self._y, given)
+        if recovery.stop_reason is StopReason.DIVERGED:
+            remarks.append(f"{solver.label} did not converge on these columns: {recovery.stop_reason}.")
+        return recovery
 
     def _convex(self, given: SolverArguments, remarks: list[str]) -> Recovery:
         """The convex solvers take no k. They get the weakest penalty on the LASSO path that leaves k columns."""
         solver, U, y = SOLVERS[self._method.solver], self._U, self._y
-        top = float(np.abs(y @ U).max())
-        most_columns, least = 3 * given.k + 30, top * LEAST_PENALTY
-        knots = lasso_knots(U, y, least, most_columns)
-        lams = np.append(knots[(knots < top) & (knots > least)], least)
-        Z = lasso_path(U, y, lams, most_columns)
-        sizes = np.abs(Z)
-        few = np.flatnonzero((sizes > SLIGHT * sizes.max(axis=1, keepdims=True)).sum(axis=1) <= given.k)
+        top = float(np.abs(y.conj() @ U).max())
+        least, is_real = top * LEAST_PENALTY, np.isrealobj(U) and np.isrealobj(y)
+        lams, Z = (_answers_at_knots if is_real else _answers_by_bisection)(U, y, given.k, least, top)
+        few = np.flatnonzero(_columns_used(Z) <= given.k)
         lam, z = (lams[few[-1]], Z[few[-1]]) if few.size else (top, np.zeros(U.shape[1]))
         noise_norm = float(np.linalg.norm(y - U @ z))
-        if given.engine == "path" and lam > least:  # the path's own answer at a knot, which it has checked
+        if (
+            solver.convex and is_real and given.engine == "path" and lam > least
+        ):  # the path's own answer at a knot, which it has checked
             recovery = Recovery(z, np.flatnonzero(z), noise_norm, len(Z), StopReason.OPTIMAL, engine="path")
         else:
             if lam == least and noise_norm < 1e-4 * np.linalg.norm(y):
@@ -144,9 +160,33 @@ class Standardised:
         remarks.append(
             f"{solver.label} works on standardised columns ({standardised}),"
             f" with {value}: the weakest penalty that leaves at most {given.k}. A penalty shrinks the coefficients."
-            f" Engine: {recovery.engine}."
+            + (f" Engine: {recovery.engine}." if recovery.engine else "")
         )
         return recovery
+
+
+def _columns_used(Z: np.ndarray) -> np.ndarray:
+    sizes = np.abs(Z)
+    return (sizes > SLIGHT * sizes.max(axis=-1, keepdims=True)).sum(axis=-1)
+
+
+def _answers_at_knots(U: Floats, y: Floats, k: int, least: float, top: float) -> tuple[Floats, Floats]:
+    """Falling values of λ, and LASSO's answer at each."""
+    most_columns = 3 * k + 30
+    knots = lasso_knots(U, y, least, most_columns)
+    lams = np.append(knots[(knots < top) & (knots > least)], least)
+    return lams, lasso_path(U, y, lams, most_columns)
+
+
+def _answers_by_bisection(U: np.ndarray, y: np.ndarray, k: int, least: float, top: float) -> tuple[Floats, np.ndarray]:
+    """The same for complex data, whose path has no knots to follow. FISTA finds where a column too many enters."""
+    answers, low, high = {top: np.zeros(U.shape[1], complex)}, least, top
+    while high > 1.01 * low:
+        lam = max(high / 4, math.sqrt(low * high))  # a small λ is slow, so it is tried only if the larger ones pass
+        answers[lam] = fista(U, y, lam).x
+        low, high = (low, lam) if _columns_used(answers[lam]) <= k else (lam, high)
+    lams = sorted(answers, reverse=True)
+    return np.array(lams), np.array([answers[lam] for lam in lams])
 
 
 def fit_k(data: Dataset, method: FitSettings, k: int) -> Fit:
@@ -194,7 +234,7 @@ def fold_errors(data: Dataset, method: FitSettings, ks: tuple[int, ...], fold: i
     held = np.random.default_rng(0).permutation(len(data.y)) % FOLDS == fold
     problem, A, y = Standardised(data.A[~held], data.y[~held], method), data.A[held], data.y[held]
     scale = np.abs(data.y).max() or 1.0
-    return scale * np.array([np.sqrt(np.mean(((y - problem.fit(k).predict(A)) / scale) ** 2)) for k in ks])
+    return scale * np.array([np.sqrt(np.mean(np.abs((y - problem.fit(k).predict(A)) / scale) ** 2)) for k in ks])
 
 
 def validation_curve(ks: Sequence[int], folds: Sequence[Floats]) -> tuple[pd.DataFrame, int]:

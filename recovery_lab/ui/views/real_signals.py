@@ -87,9 +87,11 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
         exhibits.offer("Scores", "scores.csv", lambda: to_csv(scores))
         for i, name in enumerate(solvers):
             if failures := sum(part.failures for part in run.results(i)):
-                st.warning(f"{SOLVERS[name].label} failed on {counted(failures, 'block')}, where its answer is zero.")
+                cause = next(filter(None, (part.cause for part in run.results(i))), "")
+                words = f"{SOLVERS[name].label} failed on {counted(failures, 'block')}, where its answer is zero."
+                st.warning(text.literal(f"{words} {cause}"))
         redone = sum(part.fallbacks for i in range(len(solvers)) for part in run.results(i))
-        convex = [SOLVERS[name].label for name in solvers if SOLVERS[name].convex]
+        convex = [SOLVERS[name].label for name in solvers if SOLVERS[name].penalised]
         text.how_to_read(
             [
                 sensing.recording.about,
@@ -148,7 +150,7 @@ def _pictures(sensing: Sensing, best: Rebuilt, done: list[Rebuilt]) -> None:
     for one in done:
         cards.append(
             (
-                f"**{one.title}**: {one.quality:.1f} dB, and its error × {charts.ERROR_GAIN}",
+                f"**{text.literal(one.title)}**: {one.quality:.1f} dB, and its error × {charts.ERROR_GAIN}",
                 charts.with_error(original, one.values),
             )
         )

@@ -7,8 +7,23 @@ from PIL import Image
 
 import solvers
 from recovery_lab.charts.playground.problem import SHADES
-from recovery_lab.problems import MATRICES, SIGNALS, make_problem
-from tests.helpers import charts, checked, components, finished, open_page, press, said, slide, sliders, table_of, words
+from recovery_lab.problems import make_problem
+from recovery_lab.problems.synthetic import REAL_SIGNALS
+from solvers.registry import SOLVERS
+from tests.helpers import (
+    REAL_MATRICES,
+    charts,
+    checked,
+    components,
+    finished,
+    open_page,
+    press,
+    said,
+    slide,
+    sliders,
+    table_of,
+    words,
+)
 
 
 def test_it_opens_solved_on_a_problem_where_the_solvers_differ():
@@ -26,7 +41,7 @@ def test_a_slider_recomputes_and_lands_in_the_address():
     assert press(app, "Draw again").number_input(key="seed_number_input").value == 2
 
 
-@pytest.mark.parametrize(("matrix", "signal"), list(zip(MATRICES, SIGNALS, strict=True)))
+@pytest.mark.parametrize(("matrix", "signal"), list(zip(REAL_MATRICES, REAL_SIGNALS, strict=True)))
 def test_every_matrix_and_signal(matrix, signal):
     app = finished(open_page(matrix=matrix, signal=signal, snr_db=60, n=100, k=3, typed="on", engine="path"))
     assert table_of(app)["Recovered"].tolist()[:3] == ["✓ yes"] * 3
@@ -135,3 +150,18 @@ def test_the_pages_work_without_streamlits_private_flag_for_the_back_button(monk
     assert "3 non-zeros" in said(app)
     del app.query_params["k"]
     assert "10 non-zeros" in said(checked(app.run()))
+
+
+def test_a_complex_problem_is_solved_and_shown_as_magnitudes():
+    app = finished(open_page(matrix="fourier", signal="complex", k=4, solvers=",".join(SOLVERS)))
+    assert set(table_of(app)["Recovered"]) == {"✓ yes"}
+    rings = next(trace for trace in charts(app)[1]["data"] if trace["name"] == "true")["text"]
+    p = make_problem(40, 256, 4, matrix="fourier", signal="complex", seed=1)
+    assert set(rings) == {f"true: x[{j}] = {abs(p.x[j]):.4g}" for j in p.support}
+
+
+def test_each_family_has_its_own_row_in_the_chooser():
+    app = open_page(solvers="omp,vamp")
+    assert app.pills(key="solvers_message_passing_pills").value == ["vamp"]
+    checked(app.pills(key="solvers_thresholding_pills").set_value(["iht"]).run())
+    assert app.session_state["address"].written["solvers"] == "omp,iht,vamp"

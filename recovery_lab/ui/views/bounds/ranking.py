@@ -82,7 +82,7 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
 
 def best_L(question: Question) -> None:
     box = st.expander("Which L is best at my m?", key="best_L", on_change="rerun")
-    is_wanted = box.open and question.model.matrix == "gaussian"
+    is_wanted = box.open and "predicted" in question.formulas
     run = live.attach("best_L", all_of(best_l.comparisons(question)) if is_wanted else need_for())
 
     def draw() -> None:

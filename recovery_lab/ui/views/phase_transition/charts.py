@@ -7,7 +7,7 @@ import streamlit as st
 
 from recovery_lab.charts.phase_transition.curves import phase_curves, transition_curves
 from recovery_lab.charts.phase_transition.maps import phase_map
-from recovery_lab.experiments.design import Series, series_for
+from recovery_lab.experiments.design import Series
 from recovery_lab.experiments.records import Records
 from recovery_lab.studies.phase_transition import captions, headlines
 from recovery_lab.studies.phase_transition.companion import Companion
@@ -31,6 +31,17 @@ def curves(phase: Phase, table: pd.DataFrame, theory: Theory | None, on_click: C
     return sentence
 
 
+def against_gaussian(phase: Phase, mapped: Series | None, table: pd.DataFrame, gaussian: pd.DataFrame) -> str:
+    """A user's matrix: its curves or, for the `mapped` series, its map."""
+    sentence = headlines.comparison_sentence(phase, table, gaussian)
+    if mapped:
+        figure = phase_map(phase, mapped, table, contours(table), None, contours(gaussian))
+    else:
+        figure = transition_curves(phase, table, gaussian)
+    exhibits.chart("Phase map" if mapped else "Phase transition", figure, sentence, say=False)
+    return sentence
+
+
 def formulas_alone(phase: Phase, theory: Theory, earlier: pd.DataFrame | None) -> None:
     """The present settings' formulas, over any measurements of earlier ones."""
     table = phase.spec.tabulate(Records(phase.spec.design())) if earlier is None else earlier
@@ -46,7 +57,7 @@ def beside(companion: Companion, table: pd.DataFrame, theory: Theory) -> None:
 
 def choose_series(phase: Phase) -> Series:
     """Whose heat map to draw."""
-    every = {f"{one.solver}{one.L or ''}": one for one in series_for(phase.spec.solvers, phase.spec.L)}
+    every = {f"{one.solver}{one.L or ''}": one for one in phase.series}
     return every[settings.map_of.among({name: one.title for name, one in every.items()})]
 
 

@@ -9,7 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.spec import Spec
+from recovery_lab.files.datasets import read_matrix
+from recovery_lab.files.reading import Source
 from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
+from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.studies.formulas import Model
 from recovery_lab.studies.phase_transition import grids
@@ -45,13 +48,13 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
         with more:
             overlays = settings.overlays.control()
             settings.opens.control(buttons=True, width="stretch")
-        _file_controls(opened)
+        matrix_file = _file_controls(opened)
         with main:
             if opened:
                 spec, table = finished or (Spec.from_toml(settings.spec.value), None)
                 at = _slice_controls(spec, axis)
             else:
-                (spec, at), table = _sweep_controls(axis, shares, more), None
+                (spec, at), table = _sweep_controls(axis, shares, more, _own_matrix(matrix_file)), None
     if table is None:
         limits.check_grid(spec)
     else:
@@ -61,15 +64,18 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
     return Phase(spec, axis, at, metric, overlays, level), table
 
 
-def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator) -> tuple[Spec, Cell]:
+def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: OwnMatrix | None) -> tuple[Spec, Cell]:
     """The rare controls go in `more`."""
     swept = (axis,) if axis else ("n", "k")
-    sliders = [setting for name, setting in CELL_SETTINGS.items() if name not in swept]
+    cell_settings = CELL_SETTINGS | {"n": settings.own_n} if own else CELL_SETTINGS
+    sliders = [setting for name, setting in cell_settings.items() if name not in swept and not (own and name == "m")]
     has_L = axis != "L" and sidebar.takes(settings.solvers.value, "L")
     sidebar.main_sliders(*sliders, *([settings.L] if has_L else []))
-    at = Cell(**{name: setting.value for name, setting in CELL_SETTINGS.items()})
+    at = Cell(**{name: setting.value for name, setting in cell_settings.items()})
+    if own:
+        at = at._replace(n=min(at.n or own.shape[0], own.shape[0]), m=own.shape[1])
     solvers = settings.solvers.control()
-    matrix, signal = sidebar.kinds()
+    matrix, signal = ("gaussian", settings.signal.control()) if own else sidebar.kinds()
     grid: dict[str, Any] = at._asdict()
     with more:
         trials, seed = settings.trials.control(), sidebar.seed()
@@ -86,9 +92,14 @@ def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator) -> tup
         raise InputError("None of the chosen solvers takes L. Add GOLS, or sweep another parameter.")
     if axis == "n" and (reason := why_impossible(at.k, at.m, at.k, "gaussian")):
         raise InputError(reason)
-    automatic = dict(zip("nk", grids.map_grid(at.m), strict=True)) if axis is None else {}
+    if own and axis == "m":
+        raise InputError("Your matrix has a fixed m. Sweep another parameter, or remove the file under Open a file.")
+    rows = own.shape[0] if own else None
+    automatic = dict(zip("nk", grids.map_grid(at.m, rows), strict=True)) if axis is None else {}
+    if rows and axis == "n":
+        automatic["n"] = grids.first_rows(rows, at.k)
     if shares:
-        grid |= {"n": grids.even(min(at.m, limits.MOST_ENTRIES // at.m), 12), "k": (), "k_over_n": grids.SHARES}
+        grid |= {"n": grids.even(min(at.m, rows or limits.MOST_ENTRIES // at.m), 12), "k": (), "k_over_n": grids.SHARES}
     for name in typed:
         chosen = grids.parse_values(typed[name], settings.axis.options[name])
         grid[name] = chosen or automatic.get(name) or cached(grids.automatic, name, at, Model(matrix, signal, seed))
@@ -97,7 +108,7 @@ def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator) -> tup
         seed=seed,
         trials=trials,
         solvers=solvers,
-        matrix=matrix,
+        matrix=own or matrix,
         signal=signal,
         engine=engine,
         lam=lam,
@@ -123,10 +134,20 @@ def _slice_controls(spec: Spec, axis: str | None) -> Cell:
     return Cell(**at)
 
 
-def _file_controls(opened: bool) -> None:
+def _own_matrix(file: Source | None) -> OwnMatrix | None:
+    if file is None:
+        return None
+    own = uploads.private("own_matrix", file, lambda: read_matrix(file))
+    st.caption(literal(" ".join([f"Your matrix {file.name} is {own.shape[0]:,} × {own.shape[1]:,}.", *own.notes])))
+    return own
+
+
+def _file_controls(opened: bool) -> Source | None:
+    """Returns the file of the user's own matrix, if there is one."""
     if opened:
         st.button("Close the file", icon=":material/close:", on_click=_close, help="Go back to the page's controls.")
-    st.expander("Open a file").file_uploader(
+    box = st.expander("Open a file")
+    box.file_uploader(
         "A spec or a finished run",
         type=["toml", "csv"],
         key="phase_file",
@@ -134,6 +155,11 @@ def _file_controls(opened: bool) -> None:
         max_upload_size=uploads.megabytes_allowed(MOST_BYTES),
         help="A spec (.toml) is run here. A results table (.csv) from this page or `recovery-lab run` is drawn.",
     )
+    with box:
+        words = (
+            "Sweep on your own A: text, .npy, .npz, .mat or Matrix Market. It stays in this tab, and out of its link."
+        )
+        return uploads.upload("Your matrix", "own_matrix_file", words)
 
 
 def _close() -> None:

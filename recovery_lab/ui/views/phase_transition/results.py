@@ -27,7 +27,9 @@ def run_and_show(phase: Phase) -> None:
     limits.check_trials(design, spec.trials)
     budget = {} if settings.auto.value else {"automatic": 0.0, "preview": 0.0}
     companion = _companion(phase)
-    run = live.attach("phase", Need(design, spec.trials), *_theory_needs(phase, companion), **budget)
+    sweeps = [design, spec.on_gaussian().design()] if phase.has_own_matrix else [design]
+    needs = [Need(sweep, spec.trials) for sweep in sweeps]
+    run = live.attach("phase", *needs, *_theory_needs(phase, companion), **budget)
 
     def add_trials(count: int) -> None:
         run.set_mode("running")
@@ -59,7 +61,7 @@ def show_finished(phase: Phase, table: pd.DataFrame) -> None:
 
 
 def _companion(phase: Phase) -> Companion | None:
-    return cached(companion_of, phase) if settings.span.value == "whole" else None
+    return cached(companion_of, phase) if settings.span.value == "whole" and not phase.has_own_matrix else None
 
 
 def _theory_needs(phase: Phase, companion: Companion | None) -> list[Need]:
@@ -79,7 +81,9 @@ def _show(
 ) -> None:
     toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     with toolbar:
-        is_whole = settings.span.control(buttons=True, label_visibility="collapsed") == "whole"
+        is_whole = (
+            not phase.has_own_matrix and settings.span.control(buttons=True, label_visibility="collapsed") == "whole"
+        )
         mapped = None if phase.axis else charts.choose_series(phase)
         tool()
 
@@ -101,7 +105,11 @@ def _show(
         headline = st.container()
         main, beside = st.columns([2, 1]) if companion else (st.container(), None)
         with main:
-            if mapped:
+            if phase.has_own_matrix and records:
+                gaussian = phase.spec.on_gaussian().tabulate(run.records(1))
+                exhibits.offer("Gaussian table", "gaussian-results.csv", lambda: to_csv(gaussian))
+                sentence = charts.against_gaussian(phase, mapped, table, gaussian)
+            elif mapped:
                 sentence = charts.heat_map(phase, mapped, table, theory if is_whole else None, on_click, settled)
             else:
                 sentence = charts.curves(phase, table, theory if is_whole else None, on_click)
@@ -111,13 +119,17 @@ def _show(
                 measured = companion.phase.spec.tabulate(run.records(-3))
                 charts.beside(companion, measured, run.results(-2))
         if failures := captions.failure_note(table):
-            st.warning(text.literal(failures))
+            causes = captions.failure_causes(table, records.causes if records else {})
+            st.warning("\n\n".join(map(text.literal, [failures, *causes])))
+        if note := captions.own_matrix_note(phase):
+            st.caption(note)
         text.how_to_read(captions.reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
         if settled and phase.axis not in (None, "L") and table["trials"].any():
             with st.expander("Where each curve crosses 50 % and 95 %"):
                 text.table(headlines.threshold_table(phase, table, records), alt="Fitted thresholds")
                 st.caption(captions.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals.")
-        trials.chooser(phase, records, table)
+        if not phase.has_own_matrix:
+            trials.chooser(phase, records, table)
 
     meanwhile = draw_formulas if phase.axis and formulas else None
     live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True, meanwhile=meanwhile)

@@ -12,6 +12,7 @@ from recovery_lab.files.results import SHARED
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import frame, limits, settings
 from recovery_lab.ui.address import address
+from solvers.registry import SOLVERS
 
 SEARCH = 3.0  # estimated seconds of solving again, for a table that came without its trials
 
@@ -26,6 +27,11 @@ def query_for(phase: Phase, records: Records | None, row: pd.Series) -> dict[str
     spec, (cell, series), trials = phase.spec, _point(row), int(row["trials"])
     if not trials:
         return None
+    if phase.has_own_matrix:
+        raise InputError("The Playground draws its own matrices, so it cannot show a trial on yours.")
+    if missing := [name for name in spec.solvers if name not in SOLVERS]:
+        raise InputError(f"To open a trial of {missing[0]}, start the dashboard with its file, as in --plugin mine.py.")
+    spec = replace(spec, plugins=())  # a table only names its plugins, and this server has their code
     succeeded = row["successes"] == trials if settings.opens.value == "failing" else row["successes"] > 0
     if records:
         place = records.design.cells.index(cell), records.design.series.index(series)

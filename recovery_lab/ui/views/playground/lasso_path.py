@@ -3,6 +3,7 @@
 import streamlit as st
 
 from recovery_lab.charts.playground.lasso_path import coefficient_paths, path_table
+from recovery_lab.errors import InputError
 from recovery_lab.scheduling.jobs import Task, need_for
 from recovery_lab.studies.playground import lasso_path
 from recovery_lab.ui import exhibits, live, text
@@ -12,6 +13,10 @@ from solvers.registry import SOLVERS
 
 def show(scene: Scene) -> None:
     case = scene.case
+    if case.is_complex:
+        raise InputError(
+            "LASSO's path is made of straight pieces only for real problems. Choose a real matrix and signal."
+        )
     seconds = SOLVERS["lasso"].estimate(case.n, case.m, case.n, "path") + 3e-8 * case.n * case.m
     run = live.attach("playground", need_for(Task(lasso_path.path, (case,), seconds)), automatic=LIVE, preview=0)
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from recovery_lab.charts.playground import result as charts
 from recovery_lab.charts.playground.problem import equation
+from recovery_lab.experiments.design import holds_gil
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling import precedence
 from recovery_lab.scheduling.jobs import Need, Task, Tasks, all_of, need_for
@@ -18,8 +19,8 @@ from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.views.playground.controls import LIVE, Scene
 from recovery_lab.wording import counted, duration, listing, percent
-from solvers.recovery import SolverFailure
-from solvers.registry import SOLVERS
+from solvers.recovery import SolverFailure, StopReason
+from solvers.registry import SOLVERS, Family
 
 INSTANT = 0.15  # estimated seconds: a greedy solve this quick runs in the page's own thread
 PATIENCE = 2.0  # seconds that the page waits for the slower solvers before it shows a progress bar
@@ -31,7 +32,7 @@ Answers = dict[str, Outcome | SolverFailure]
 def show(scene: Scene) -> None:
     """The quick greedy solvers follow a drag. The rest arrive from the pool, and never hold those up."""
     sidebar.require_solvers(scene.solvers)
-    quick = tuple(name for name in scene.solvers if not SOLVERS[name].convex and _seconds(scene, name) <= INSTANT)
+    quick = tuple(name for name in scene.solvers if _is_quick(scene, name))
     slow = [name for name in scene.solvers if name not in quick]
     sketch, answers = cached(sketch_and_solve, scene.case, quick, scene.options.L)
     # One job for each solver, so that moving λ does not solve ℓ1 again.
@@ -63,17 +64,21 @@ def show(scene: Scene) -> None:
             live.show(run, draw_slower, label=f"Solve {waiting}", ready=lambda: False, below=True, patience=PATIENCE)
         headline.markdown(text.literal(_verdict(answers, scene.solvers, scene)))
     _scoreboard(answers, scene)
-    if any(not SOLVERS[outcome.solver].convex for outcome in _outcomes(answers, slow)):
-        _residuals(_outcomes(answers, scene.solvers), 300, "Residuals of all greedy solvers")
+    if any(outcome.recovery.residual_norms.size for outcome in _outcomes(answers, slow)):
+        _residuals(_outcomes(answers, scene.solvers), 300, "Residuals of all iterative solvers")
 
 
 def _seconds(scene: Scene, name: str) -> float:
     return scene.case.seconds(name, scene.options.engine)
 
 
+def _is_quick(scene: Scene, name: str) -> bool:
+    return SOLVERS[name].family not in (Family.CONVEX, Family.PLUGIN) and _seconds(scene, name) <= INSTANT
+
+
 def _need(scene: Scene, name: str) -> Need:
     task = Task(solve_case, (scene.case, name, scene.options.used_by(name)), _seconds(scene, name))
-    needs_process = SOLVERS[name].convex and scene.options.engine == "cvxpy"
+    needs_process = holds_gil(name, "cvxpy" if scene.case.is_complex else scene.options.engine)
     return all_of(Tasks((task,), isolated=True)) if needs_process else need_for(task)
 
 
@@ -109,6 +114,9 @@ def _coefficients(title: str, answers: Answers, names: Sequence[str], scene: Sce
     for name in names:
         if isinstance(failure := answers.get(name), SolverFailure):
             st.warning(text.literal(f"{SOLVERS[name].label} failed. {failure}"))
+    for outcome in outcomes:
+        if outcome.recovery.stop_reason is StopReason.DIVERGED:
+            st.caption(text.literal(f"{outcome.title}: {outcome.recovery.stop_reason}."))
 
 
 def _residuals(outcomes: Sequence[Outcome], height: int, name: str = "Residual by iteration") -> None:
@@ -131,7 +139,7 @@ def _scoreboard(answers: Answers, scene: Scene) -> None:
         table = pd.DataFrame(rows, dtype=object).fillna("")
         text.table(table, alt="Scoreboard")
         exhibits.offer("Scoreboard", "scoreboard.csv", lambda: to_csv(table))
-    convex = [SOLVERS[name].label for name in scene.solvers if SOLVERS[name].convex]
+    convex = [SOLVERS[name].label for name in scene.solvers if SOLVERS[name].penalised]
     text.how_to_read(
         [
             "Each solver sees only A and y, and must find x. The purple columns of A are the ones that x uses: y is"
@@ -140,6 +148,7 @@ def _scoreboard(answers: Answers, scene: Scene) -> None:
             " values count as its picks. All panels have the same scale.",
             "OLS here is orthogonal least squares, also called forward selection. Like the other greedy solvers, it"
             " picks columns step by step, each time to explain what is left of y.",
+            "The problem is complex, so charts show magnitudes, and A's real part." if scene.case.is_complex else "",
             f"The greedy solvers are told k, unlike {listing(convex)}." if convex else "",
         ]
     )
@@ -159,7 +168,7 @@ def _row(outcome: Outcome, scene: Scene) -> dict[str, str]:
         "Recovered": "✓ yes" if outcome.recovered(scene.success) else "✕ no",
         "Support found": percent(outcome.hits / outcome.k),
         "Relative error": f"{np.sqrt(outcome.nmse):.2g}",
-        "Iterations": str(recovery.iterations),
+        "Iterations": "" if recovery.stop_reason is StopReason.RETURNED else str(recovery.iterations),
         "Time": duration(outcome.seconds),
         "Ended": ending,
     }

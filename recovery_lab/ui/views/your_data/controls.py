@@ -9,7 +9,7 @@ import streamlit as st
 from recovery_lab.files.datasets import from_arrays, from_table
 from recovery_lab.files.reading import Source, read_table
 from recovery_lab.files.table import Table
-from recovery_lab.problems.dataset import EXAMPLE_RULE, Dataset, example_table
+from recovery_lab.problems.dataset import ANTENNA_STORY, EXAMPLE_RULE, Dataset, antenna_example, example_table
 from recovery_lab.ui import exhibits, settings, text, uploads
 from recovery_lab.ui.views.your_data import overrides
 from recovery_lab.wording import counted
@@ -30,6 +30,12 @@ def dataset() -> tuple[Dataset, bool]:
         first, choosing = files[0], st.container()
         if not any(files):
             exhibits.download("Example table", "example.csv", _example)
+    if not first:
+        with choosing:
+            example = settings.example.control(buttons=True, width="stretch")
+        if example == "antennas":
+            st.caption(f"A simulated example with complex numbers: {ANTENNA_STORY}.")
+            return uploads.private("dataset", example, antenna_example, counts=False), False
     with choosing:
         intercept = (settings.intercept if as_table or not first else settings.array_intercept).control()
     if not first:
@@ -93,6 +99,9 @@ def preview(data: Dataset) -> None:
         " corner, after the target."
     )
     values = np.column_stack([data.y[:PREVIEW_ROWS], data.A[:PREVIEW_ROWS, :PREVIEW_COLUMNS]])
+    shown_values = np.vectorize("{:.4g}".format)(values) if data.is_complex else values
     target = data.target + (" (target)" if data.target in shown else "")
-    st.dataframe(pd.DataFrame(values, columns=[target, *shown]), hide_index=True, alt="The first rows that were read")
+    st.dataframe(
+        pd.DataFrame(shown_values, columns=[target, *shown]), hide_index=True, alt="The first rows that were read"
+    )
     text.notes([*data.notes[:30], (f"And {len(data.notes) - 30} more such notes." if len(data.notes) > 30 else "")])

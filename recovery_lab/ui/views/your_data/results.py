@@ -33,9 +33,13 @@ def fit_controls(data: Dataset, intercept: bool) -> tuple[FitSettings, Task]:
         k = (settings.data_k if rule == "given" else settings.most_k).control()
         tolerance = settings.tolerance.control() if rule == "tolerance" else None
         L = sidebar.option((solver.name,), settings.L)
-        engine = settings.sweep_engine.control() if solver.convex else "path"
+        engine = settings.sweep_engine.control() if solver.convex and not data.is_complex else "path"
     method, (n, m) = FitSettings(solver.name, intercept, L, engine), data.A.shape
-    once = 2e-8 * n * m + method.runs_as(n).estimate(n, m, min(k, n, m) * (3 if solver.convex else 1), engine)
+    once = 2e-8 * n * m + method.runs_as(n).estimate(
+        n, m, min(k, n, m) * (3 if solver.convex else 1), engine, data.is_complex
+    )
+    if solver.penalised and data.is_complex:  # FISTA looks for the penalty
+        once += 12 * SOLVERS["fista"].estimate(n, m, 1, engine, True)
     if rule == "given":
         return method, Task(_fit_given_k, (data, method, k), once)
     if rule == "tolerance":
@@ -73,20 +77,22 @@ def _fit(data: Dataset, method: FitSettings, fit: Fit, curve: pd.DataFrame | Non
         table = pd.concat([pd.DataFrame([{"order": 0, "column": "(intercept)", "coefficient": fit.intercept}]), table])
     first, second = st.columns(2)
     with first:
-        order = "largest first" if solver.convex else "in the order chosen"
-        words = f"The columns, {order}. Each bar is a coefficient times its column's spread."
-        exhibits.chart(
-            "Chosen columns",
-            charts.contributions(data, fit, solver.colour, method.intercept),
-            words,
-            data=lambda: table,
-        )
+        if data.angles is None:
+            order = "largest first" if solver.penalised else "in the order chosen"
+            words = f"The columns, {order}. Each bar is a coefficient times its column's spread."
+            figure = charts.contributions(data, fit, solver.colour, method.intercept)
+        else:
+            words = "Steering the antennas shows a wide peak for each wave, and false ones. A sparse fit shows points."
+            figure = charts.directions(data, fit, solver.colour)
+        exhibits.chart("Chosen columns", figure, words, data=lambda: table)
     with second:
         centred = ", once both are centred" if method.intercept else ""
         words = f"The residual is {100 * left:.3g}\u00a0% of the target{centred}."
         exhibits.chart("Fit", charts.fitted(data, fit, solver.colour), words, data=lambda: rows)
-    shown = table.head(MOST_TABLE_ROWS).map(lambda cell: f"{cell:.6g}" if isinstance(cell, float) else cell)
-    text.table(shown.replace("nan", "").rename(columns=str.capitalize), alt="Coefficients, in the data's own units")
+    shown = table.head(MOST_TABLE_ROWS).map(lambda cell: f"{cell:.6g}" if isinstance(cell, float | complex) else cell)
+    text.table(
+        shown.replace(["nan", "nan+0j"], "").rename(columns=str.capitalize), alt="Coefficients, in the data's own units"
+    )
     with st.container(horizontal=True):
         exhibits.download("Coefficients", "coefficients.csv", lambda: to_csv(table))
         exhibits.download("Fit and residuals", "fit-and-residuals.csv", lambda: to_csv(rows))

@@ -1,0 +1,61 @@
+"""Call a user's function in a process of its own, where it can neither change a problem nor hold up a run."""
+
+import queue
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from recovery_lab.plugins import guest
+from recovery_lab.processes import Abandoned, Worker, WorkerLost
+from solvers.recovery import Recovery, SolverFailure, StopReason
+
+GRACE = 3.0  # seconds past its timeout, after which a process that cannot even report is ended
+
+_idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """It is called as a built-in solver is, and any failure is a `SolverFailure` that says the cause."""
+
+    pickled: bytes = field(repr=False)  # the function, by cloudpickle
+    sources: tuple[guest.SourceFile, ...] = field(repr=False)
+    timeout: float
+
+    def __call__(self, A: np.ndarray, y: np.ndarray, **options: Any) -> Recovery:
+        return self.timed(A, y, **options)[0]
+
+    def timed(self, A: np.ndarray, y: np.ndarray, **options: Any) -> tuple[Recovery, float]:
+        """With the function's own seconds, which leave out the trip to its process."""
+        reply = self._ask(A, y, options)
+        if reply.failure:
+            raise SolverFailure(reply.failure)
+        given = reply.answer if isinstance(reply.answer, Recovery) else None
+        x = given.x if given else reply.answer
+        recovery = Recovery(x, np.flatnonzero(x), float(np.linalg.norm(y - A @ x)), 0, StopReason.RETURNED)
+        if given:
+            order = given.support if sorted(given.support) == recovery.support.tolist() else recovery.support
+            recovery = replace(given, support=order, residual_norm=recovery.residual_norm)
+        return recovery, reply.seconds
+
+    def _ask(self, A: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> guest.Reply:
+        try:
+            worker = _idle.get_nowait()
+        except queue.Empty:
+            worker = Worker()
+        try:
+            worker.call(guest.load, self.pickled)
+            arguments = self.pickled, self.sources, self.timeout, A, y, options
+            reply = worker.call(guest.call, *arguments, wanted=lambda: False, every=self.timeout + GRACE)
+        except Abandoned:
+            reply = guest.Reply(failure=guest.too_slow(self.timeout), is_stuck=True)
+        except WorkerLost:
+            reply = guest.Reply(failure="Its process died: it crashed, exited or ran out of memory.", is_stuck=True)
+        except Exception as error:
+            reply = guest.Reply(failure=f"It could not be loaded in another process ({type(error).__name__}: {error}).")
+        if reply.is_stuck:
+            worker.close()
+        else:
+            _idle.put(worker)
+        return reply
