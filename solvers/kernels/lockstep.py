@@ -17,7 +17,7 @@ from solvers.kernels.greedy import (
     score_columns,
     start,
 )
-from solvers.kernels.linear import aligned, assign, correlate_several, dot, kernel, solve_lower_transposed, triangle
+from solvers.kernels.linear import aligned, assign, dot, kernel, solve_lower_transposed, triangle
 from solvers.recovery import Floats, Indices
 from solvers.tolerances import ROUNDING, SMALL_RESIDUAL
 
@@ -27,6 +27,15 @@ RUNNING, FINISHED, DECLINED = 0, 1, 2
 @kernel
 def new_basis(y: Floats, room: int) -> Basis:
     return Basis(np.empty(room, np.int64), aligned(room, y.size), triangle(room), np.empty(room), y.copy())
+
+
+@kernel
+def correlate_many(out: Floats, V: Floats, M: Floats, by_column: bool) -> None:
+    """`correlate_several` by BLAS, which is quicker than our loops on a matrix that is not in cache."""
+    if by_column:
+        np.dot(V, M.T, out[: len(V)])
+    else:
+        np.dot(V, M, out[: len(V)])
 
 
 @kernel
@@ -46,7 +55,7 @@ def select_in_step(
 
     if not start(columns[0], bases[0].r, M, by_column):
         return states == FINISHED
-    correlate_several(products, Y, M, by_column)
+    correlate_many(products, Y, M, by_column)
     for case in range(count):
         assign(columns[case].c, 1.0, products[case])
         assign(columns[case].squares, 1.0, columns[0].squares)
@@ -77,7 +86,7 @@ def select_in_step(
                     waiting += 1
         if waiting == 0:
             break
-        correlate_several(products, vectors[:waiting], M, by_column)
+        correlate_many(products, vectors[:waiting], M, by_column)
         for row in range(waiting):
             downdate(columns[owners[row]], shares[row], products[row])
 
