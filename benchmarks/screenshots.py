@@ -17,7 +17,7 @@ PICTURES = {
     "phase-transition": "phase_transition",
     "map": "phase_transition?view=map&trials=100&solvers=aols,gols,bp",
     "steps": "?show=steps&step=4",
-    "real-signals": "real_signals?source=photo&basis=dct&share=0.5&picture_k=24&solvers=aols,gols,bp",
+    "imaging": "imaging",
 }
 FRAME_SECONDS = 0.1
 MOST_BYTES = 2_000_000

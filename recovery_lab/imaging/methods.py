@@ -1,0 +1,113 @@
+"""From the measured coefficients to a picture."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
+
+from recovery_lab.imaging.measurements import Measurements
+from recovery_lab.imaging.penalties import Penalty, TotalVariation, Wavelets
+from solvers.checks import count
+from solvers.recovery import Floats
+from solvers.registry import SOLVERS
+
+PENALTIES: dict[str, type[TotalVariation | Wavelets]] = {"tv": TotalVariation, "wavelet": Wavelets}
+GREEDY = ("aols", "gols", "omp")
+METHODS = {"tv": "Total variation", "wavelet": "ℓ1 on wavelets", "zero": "Zero filling"}
+METHODS |= {name: SOLVERS[name].label for name in GREEDY}
+RELAXATION = 1.9  # each step goes this many times as far as the plain method's; anything below 2 converges
+SETTLED = 2e-6  # at the standard scale: the root mean square of a step that is the last
+MOST_PIXELS = 300  # that a greedy solver looks for, unless it is told k
+
+
+def primal_dual(measurements: Measurements, penalty: Penalty) -> Iterator[np.ndarray]:
+    """Minimise the penalty over the pictures that fit, by Chambolle and Pock's method. Every iterate fits."""
+    x = measurements.start
+    dual = np.zeros_like(penalty.transform(x))
+    for iteration in itertools.count():
+        step = max(0.002, 0.025 * 0.99**iteration)  # long steps find the picture sooner, and short ones sharpen it
+        dual_step = 1 / (step * penalty.squared_norm)
+        dual_ahead = penalty.clipped(dual + penalty.transform(dual_step * x))
+        x_ahead = measurements.nearest_fit(x - step * penalty.adjoint(2 * dual_ahead - dual))
+        yield x_ahead
+        change = x_ahead - x
+        if np.linalg.norm(change) <= SETTLED * np.sqrt(x.size):
+            return
+        x, dual = x + RELAXATION * change, dual + RELAXATION * (dual_ahead - dual)
+
+
+def brightest_pixels(measurements: Measurements, solver: str, k: int | None) -> Floats:
+    """A greedy solver's answer, with a column for each pixel.
+
+    The coefficients' real parts less their imaginary parts are the Hartley transform, which is real, orthonormal and
+    its own inverse. On a symmetric pattern it holds the same numbers, and all of its columns have one length.
+    """
+    mask, n = measurements.mask, int(measurements.mask.sum())
+    if n == 0:
+        return measurements.zero_filled
+
+    def hartley(picture: np.ndarray) -> Floats:
+        coefficients = scipy.fft.fft2(picture.reshape(mask.shape), norm="ortho")
+        return coefficients.real - coefficients.imag
+
+    def adjoint(values: Floats) -> Floats:
+        filled = np.zeros(mask.shape)
+        filled[mask] = values
+        return hartley(filled).ravel()
+
+    A = LinearOperator((n, mask.size), lambda pixels: hartley(pixels)[mask], adjoint, dtype=float)
+    options = {"column_norms": np.sqrt(n / mask.size), "tol": measurements.noise_norm if k is None else 0.0}
+    options |= {"L": min(2, n)} if "L" in SOLVERS[solver].options else {}
+    most = min(n, MOST_PIXELS if k is None else count(k, "k", mask.size, "the number of pixels"))
+    return SOLVERS[solver].function(A, hartley(measurements.zero_filled)[mask], most, **options).x.reshape(mask.shape)
+
+
+def reconstruct(
+    coefficients: ArrayLike,
+    mask: ArrayLike,
+    method: str = "tv",
+    *,
+    noise_norm: float = 0.0,
+    iterations: int | None = None,
+    k: int | None = None,
+) -> Floats:
+    """The real picture that has these Fourier coefficients, and is the most plausible by the method's measure.
+
+    Parameters
+    ----------
+    coefficients : those of np.fft.fft2(picture, norm="ortho"), at any scale. Any outside the mask are ignored
+    mask : booleans of the same shape. The mirror image of a measured coefficient counts as measured too
+    method : "tv" (least total variation), "wavelet" (least ℓ1 norm of the wavelets) or "zero" (zero filling); for a
+        picture with few non-zero pixels, "aols", "gols" or "omp"
+    noise_norm : the length of the noise on all masked coefficients together
+    iterations : the most for "tv" and "wavelet"; None for 2000 and 300. They stop sooner if the picture settles
+    k : the non-zero pixels that a greedy solver looks for; None for as many as fit the data, up to 300
+
+    Returns
+    -------
+    An array of floats with the shape of the mask.
+
+    Source: Candès, Romberg and Tao, "Robust Uncertainty Principles: Exact Signal Reconstruction from Highly Incomplete
+    Frequency Information"; Chambolle and Pock, "A First-Order Primal-Dual Algorithm for Convex Problems with
+    Applications to Imaging".
+
+    >>> from recovery_lab.imaging import sampling_mask
+    >>> square, mask = np.pad(np.ones((12, 12)), 10), sampling_mask((32, 32), share=0.2)
+    >>> np.allclose(reconstruct(np.fft.fft2(square, norm="ortho") * mask, mask), square, atol=0.01)
+    True
+    """
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
+    measurements = Measurements(coefficients, mask, noise_norm)
+    if method in GREEDY:
+        return np.array(brightest_pixels(measurements, method, k))
+    if method == "zero":
+        return measurements.zero_filled
+    penalty = PENALTIES[method](measurements.mask.shape)
+    most = penalty.most_iterations if iterations is None else count(iterations, "iterations", 10**9, "the limit")
+    (last,) = deque(itertools.islice(primal_dual(measurements, penalty), most), maxlen=1)
+    return measurements.in_callers_units(last)

@@ -1,0 +1,116 @@
+"""Which Fourier coefficients are measured.
+
+A real picture's coefficient at −f is the conjugate of that at f, and so comes free. Every pattern is therefore
+symmetric, and a pair counts as two real numbers: the share of the pattern that is set is the share of real numbers that
+is measured.
+"""
+
+import functools
+from numbers import Integral, Real
+
+import numpy as np
+import scipy.ndimage
+
+from solvers.recovery import Floats
+
+PATTERNS = {
+    "variable": "Variable density",
+    "uniform": "Uniform",
+    "radial": "Radial lines",
+    "rows": "Every r-th row",
+    "lowest": "Lowest frequencies",
+}
+
+
+def mirrored(values: np.ndarray) -> np.ndarray:
+    """The value at −f for each frequency f, in the order of np.fft.fft2."""
+    return np.roll(values[::-1, ::-1], 1, axis=(0, 1))
+
+
+def sampling_mask(
+    shape: tuple[int, int], share: float = 0.25, pattern: str = "variable", seed: int = 0, *, lines: int | None = None
+) -> np.ndarray:
+    """A symmetric choice of a picture's Fourier coefficients, which always includes the picture's mean.
+
+    Parameters
+    ----------
+    shape : the picture's rows and columns
+    share : of the picture's real numbers. Lines and rows come whole, so they get only as near to it as they can
+    pattern : "variable" (random, and denser at low frequencies), "uniform" (random), "radial", "rows" (every r-th) or
+        "lowest"
+    seed : for the random patterns. With the same seed, a larger share only adds coefficients
+    lines : the number of radial lines, in place of a share
+
+    Returns
+    -------
+    Booleans of that shape, in the order of np.fft.fft2.
+
+    Source: the variable density follows Lustig, Donoho and Pauly, "Sparse MRI: The Application of Compressed Sensing
+    for Rapid MR Imaging".
+
+    >>> float(sampling_mask((64, 64), share=0.25).mean().round(2))
+    0.25
+    """
+    if np.shape(shape) != (2,) or not all(isinstance(side, Integral) and side >= 1 for side in shape):
+        raise ValueError(f"shape must be two whole numbers, such as (256, 256), not {shape!r}.")
+    if not isinstance(share, Real) or not 0 < float(share) <= 1:
+        raise ValueError(f"share must be above 0 and at most 1, such as 0.25, not {share!r}.")
+    if pattern not in PATTERNS:
+        raise ValueError(f"pattern must be one of {', '.join(PATTERNS)}, not {pattern!r}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}.")
+    if lines is not None and (pattern != "radial" or not isinstance(lines, Integral) or lines < 1):
+        raise ValueError('lines must be a whole number, 1 or more, and goes with pattern="radial".')
+    shape = int(shape[0]), int(shape[1])
+    if pattern == "radial":
+        return radial_lines(shape, lines or _lines_for(shape, share))
+    if pattern == "rows":
+        rows = np.rint(np.fft.fftfreq(shape[0]) * shape[0]) % round(1 / share) == 0
+        return np.tile(rows[:, None], shape[1])
+    ranks = _ranks(shape, pattern, seed)
+    count = max(1, round(share * ranks.size))
+    return ranks <= np.partition(ranks.ravel(), count - 1)[count - 1]
+
+
+@functools.lru_cache(maxsize=16)
+def _ranks(shape: tuple[int, int], pattern: str, seed: int) -> Floats:
+    """The lower a coefficient's rank, the sooner it is measured. Only mirrored pairs are tied."""
+    down, across = np.abs(np.fft.fftfreq(shape[0]))[:, None], np.abs(np.fft.fftfreq(shape[1]))
+    radius = np.hypot(down, across)
+    chance = np.random.default_rng(0 if pattern == "lowest" else seed).random(shape)
+    chance = (chance + mirrored(chance)) % 1
+    if pattern == "lowest":
+        return radius * (1 + 1e-9 * chance)
+    if pattern == "variable":  # it reaches further along the axes, where upright and level edges put their energy
+        chance = _spread_out(chance) * (down + across + 0.15) ** 4
+    return chance * (radius > 0)
+
+
+def _spread_out(chance: Floats) -> Floats:
+    """Uniform values again, but with the low ones kept apart, so that samples form neither clumps nor holes."""
+    for _ in range(3):
+        chance = chance - scipy.ndimage.gaussian_filter(chance, 1.2, mode="wrap")
+        chance = (1 + np.unique(chance + mirrored(chance), return_inverse=True)[1].reshape(chance.shape)) / chance.size
+    return chance
+
+
+def radial_lines(shape: tuple[int, int], lines: int) -> np.ndarray:
+    """Evenly spread lines through the centre. Each has one coefficient in every row, or in every column."""
+    angles, half = np.pi * np.arange(lines)[:, None] / lines, max(shape) // 2
+    reach = np.arange(half + 1) / (2 * half or 1) / np.maximum(np.abs(np.sin(angles)), np.abs(np.cos(angles)))
+    rows, columns = (
+        np.rint(reach * turn(angles) * side).astype(int) % side
+        for turn, side in zip((np.sin, np.cos), shape, strict=True)
+    )
+    mask = np.zeros(shape, bool)
+    mask[rows, columns] = True
+    return mask | mirrored(mask)
+
+
+def _lines_for(shape: tuple[int, int], share: float) -> int:
+    """By bisection, the number of lines whose share is nearest."""
+    few, many = 1, 4 * max(shape)
+    while many - few > 1:
+        middle = (few + many) // 2
+        few, many = (middle, many) if radial_lines(shape, middle).mean() < share else (few, middle)
+    return min((few, many), key=lambda lines: abs(radial_lines(shape, lines).mean() - share))
