@@ -1,4 +1,4 @@
-"""Six short lessons for a newcomer."""
+"""Short lessons for a newcomer."""
 
 import streamlit as st
 

@@ -1,7 +1,12 @@
-"""Measure a real signal or picture at random, and rebuild it."""
+"""Measure a real signal, a picture or a sound at random, and rebuild it."""
 
-from recovery_lab.ui import frame
-from recovery_lab.ui.views import real_signals
+from recovery_lab.ui import frame, settings
+from recovery_lab.ui.views.real_signals import blocks, sound
 
 with frame.page(frame.REAL):
-    real_signals.results(*real_signals.controls())
+    with frame.header():
+        source = settings.source.control(buttons=True, label_visibility="collapsed")
+    if source == "sound":
+        sound.results(*sound.controls())
+    else:
+        blocks.results(*blocks.controls(source))

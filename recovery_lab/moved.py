@@ -27,7 +27,7 @@ MODULES = {
     "experiments.precedence": ["scheduling.precedence"],
     "experiments.processes": ["processes"],
     "experiments.projections": ["studies.paper"],
-    "experiments.rebuilding": ["studies.real_signals"],
+    "experiments.rebuilding": ["studies.real_signals.blocks"],
     "experiments.warm": ["scheduling.warm"],
     "experiments.watching": [
         "studies.playground.steps",

@@ -24,7 +24,8 @@ def test_the_examples_in_the_docs_run(page):
 EXPORTED = [
     getattr(package, name)
     for package in map(
-        importlib.import_module, ("solvers", "theory", "recovery_lab.experiments", "recovery_lab.problems")
+        importlib.import_module,
+        ("solvers", "theory", "recovery_lab.experiments", "recovery_lab.problems", "recovery_lab.imaging"),
     )
     for name in package.__all__
 ]

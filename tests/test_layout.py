@@ -6,7 +6,19 @@ import pytest
 
 from tests.helpers import ROOT
 
-LAYERS = ["problems", "plugins", "experiments", "scheduling", "studies", "files", "charts", "paper", "ui", "commands"]
+LAYERS = [
+    "problems",
+    "plugins",
+    "imaging",
+    "experiments",
+    "scheduling",
+    "studies",
+    "files",
+    "charts",
+    "paper",
+    "ui",
+    "commands",
+]
 FORBIDDEN = {"solvers": ["theory", "recovery_lab", "streamlit"], "theory": ["solvers", "recovery_lab", "streamlit"]}
 for place, layer in enumerate(LAYERS[:-1], 1):
     later = [f"recovery_lab.{name}" for name in LAYERS[place:]]

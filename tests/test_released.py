@@ -4,12 +4,14 @@ import importlib
 import json
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from recovery_lab.experiments.headless import complete
 from recovery_lab.files.checkpoint import load_checkpoint
 from recovery_lab.files.results import read_results, read_spec
+from recovery_lab.imaging import sampling_mask
 from recovery_lab.problems import make_problem
 from tests.helpers import ROOT, open_page, under_way, words
 
@@ -26,13 +28,19 @@ def test_a_spec_and_its_checkpoint_finish_to_the_stored_results():
     pd.testing.assert_frame_equal(records.table(spec.trials, spec.criterion)[columns], stored[columns])
 
 
-@pytest.mark.parametrize("draw", json.loads((RELEASED / "draws-1.json").read_text()))
+@pytest.mark.parametrize(
+    "draw", [draw for path in sorted(RELEASED.glob("draws-*.json")) for draw in json.loads(path.read_text())]
+)
 def test_a_seed_names_the_same_problem_as_ever(draw):
     problem = make_problem(4, 9, 3, snr_db=20, matrix=draw["matrix"], signal=draw["signal"], seed=7, trial=2)
-    assert problem.y.tolist() == pytest.approx(draw["y"], abs=1e-13)
+    assert problem.y.tolist() == pytest.approx(list(map(complex, draw["y"])), abs=1e-13)
 
 
-@pytest.mark.parametrize("link", (RELEASED / "links-1.txt").read_text().split(), ids=lambda link: link[:40])
+@pytest.mark.parametrize(
+    "link",
+    [link for path in sorted(RELEASED.glob("links-*.txt")) for link in path.read_text().split()],
+    ids=lambda link: link[:40],
+)
 def test_a_link_opens_with_every_value_understood(link):
     page, _, query = link.partition("?")
     given = dict(parse_qsl(query, keep_blank_values=True))
@@ -45,3 +53,8 @@ def test_a_link_opens_with_every_value_understood(link):
 def test_a_function_or_class_imports_from_where_it_was(line):
     module, *names = line.split()
     assert [name for name in names if not hasattr(importlib.import_module(module), name)] == []
+
+
+@pytest.mark.parametrize(("pattern", "places"), json.loads((RELEASED / "patterns-1.json").read_text()).items())
+def test_a_seed_names_the_same_pattern_as_ever(pattern, places):
+    assert np.flatnonzero(sampling_mask((12, 10), 0.25, pattern, seed=7)).tolist() == places

@@ -1,18 +1,23 @@
 """A real signal rebuilt, and how sparse it is."""
 
 import base64
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from recovery_lab.charts import theme
+from recovery_lab.charts.imaging import ERROR_GAIN
+from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.plot import Plot
 from recovery_lab.charts.theme import DECORATION, GREY, WRONG, tinted
+from recovery_lab.experiments.design import Series
+from recovery_lab.studies.real_signals.sound import Sampling
 from solvers.recovery import Floats
 
 MOST_SAMPLES = 4096  # drawn of a long signal
-ERROR_GAIN = 4
+ALIKE = 0.004  # of the largest value: about one grey level
 
 
 class Rebuilt(NamedTuple):
@@ -20,6 +25,21 @@ class Rebuilt(NamedTuple):
     colour: str
     values: Floats
     quality: float  # dB
+
+    @property
+    def solver(self) -> str:
+        """The first of those that its title names."""
+        return re.split(" [=≈] ", self.title)[0]
+
+
+def merged(estimates: Mapping[str, Floats | None], L: int, quality: Callable[[Floats], float]) -> list[Rebuilt]:
+    """The finished estimates, by solver. Those that coincide share one panel, and a title such as "OLS = AOLS"."""
+    done = {Series(name, L): values for name, values in estimates.items() if values is not None}
+    scale = max((np.abs(values).max() for values in done.values()), default=0) or 1
+    titles = shared_lines({series: values / scale for series, values in done.items()}, ALIKE)
+    return [
+        Rebuilt(title, series.entry.colour, done[series], quality(done[series])) for series, title in titles.items()
+    ]
 
 
 def signals(original: Floats, estimates: Sequence[Rebuilt]) -> Plot:
@@ -83,3 +103,29 @@ def sorted_coefficients(coefficients: Floats, k: int) -> Plot:
         shapes=[theme.rule(x=k)],
         annotations=[theme.caption(f" k = {k}", k, 0.9, xref="x")],
     )
+
+
+def spectrum(sampling: Sampling, estimate: Rebuilt, height: int = 150) -> Plot:
+    """On the original's scale. The true tones are ringed."""
+    frequencies, amplitudes = sampling.spectrum(estimate.values)
+    true, tones = sampling.spectrum(sampling.sound.samples)[1], list(sampling.sound.tones)
+    ring = {"symbol": "circle-open", "size": 10, "color": GREY, "line": {"width": 2}}
+    traces = [
+        theme.line(estimate.title, frequencies.round(2), amplitudes.round(7), {"color": estimate.colour, "width": 2.5}),
+        theme.markers("true tones", tones, true[tones], ring),
+    ]
+    xaxis = theme.axis("frequency (Hz)", range=[-0.01 * frequencies[-1], frequencies[-1]])
+    yaxis = theme.axis("strength", range=[-0.03 * true.max(), 1.25 * true.max()], nticks=3)
+    margin = {"l": 60, "r": 8, "t": 4, "b": 44}
+    return theme.figure(traces, height=height, xaxis=xaxis, yaxis=yaxis, margin=margin, showlegend=False)
+
+
+def kept_samples(sampling: Sampling, shown: int = 400) -> Plot:
+    sound, early = sampling.sound, sampling.times < shown
+    milliseconds = 1000 * np.arange(shown) / sound.rate
+    dots = {"color": theme.THEORY, "size": 9}
+    traces = [
+        theme.line("original", milliseconds, sound.samples[:shown], {"color": GREY, "width": 1}),
+        theme.markers("kept", milliseconds[sampling.times[early]], sampling.kept()[0][0, early], dots),
+    ]
+    return theme.figure(traces, height=220, xaxis=theme.axis("time (ms)"), yaxis=theme.axis("value"))

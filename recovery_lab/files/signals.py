@@ -9,6 +9,7 @@ from recovery_lab.errors import InputError
 from recovery_lab.files.datasets import read_vector
 from recovery_lab.files.limits import MOST_PIXELS
 from recovery_lab.files.reading import Source, blaming
+from recovery_lab.files.sound import is_wav
 from recovery_lab.problems.real import Recording
 from solvers.recovery import Floats
 
@@ -20,6 +21,8 @@ PICTURE_ENDINGS = ("png", "jpg", "jpeg", "bmp", "tif", "tiff", "gif", "webp")
 
 def read_recording(source: Source) -> Recording:
     notes: list[str] = []
+    if is_wav(source.data):
+        raise InputError(f"{source.name} is a sound. Open it under Sound on Real signals.")
     if source.name.lower().endswith(PICTURE_ENDINGS):
         with blaming(source.name):
             values = _read_picture(source.data, notes)

@@ -7,19 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recovery_lab.experiments.design import Cell, Series
+from recovery_lab.experiments.batches import run_batch
+from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.experiments.spec import Spec
+from recovery_lab.problems.sound import BLOCK
+from recovery_lab.studies.correlations import Correlations, correlations
 from recovery_lab.studies.formulas import Model, points_of
 from recovery_lab.studies.phase_transition import grids, headlines
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.studies.playground.outcomes import Outcome, ProblemSettings, SolverSettings, judged, solve_case
-from recovery_lab.wording import counted
-from solvers import Recovery, StopReason
+from recovery_lab.studies.real_signals.sound import Sampling, in_hertz, recover
+from recovery_lab.wording import counted, percent
+from solvers import Recovery, StopReason, basis_pursuit
 from solvers.lasso import default_lam
 from theory import noiseless_bound
 from theory.search import least_n
 
-TRIALS = 200
+TRIALS, MATRIX_TRIALS = 200, 50
 N, M, KS = 64, 128, tuple(range(1, 42, 2))
 
 
@@ -151,3 +155,58 @@ def noise_takeaway(sizes: Sequence[float] | np.ndarray, found: np.ndarray, level
         f"{text}, and {(found & ~above).sum()} of the {(~above).sum()} below it. Exact recovery needs every one, so it"
         " is the smallest non-zero that decides, however large the rest are."
     )
+
+
+def smallest_on_line(degrees: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """One measurement aᵀx of x = (1, 0). Returns a, and the solutions with the least ℓ1 norm and the least ℓ2 norm."""
+    a = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
+    return a, basis_pursuit(a[None], a[:1], engine="path").x, a * a[0]
+
+
+def ball_takeaway(degrees: float) -> str:
+    _, by_l1, by_l2 = smallest_on_line(degrees)
+    miss = float(np.linalg.norm(by_l2 - [1, 0]))
+    circle = f"The circle touches off the axes, so its answer is not sparse, and misses by {miss:.2f}."
+    circle = circle if miss > 1e-9 else "Only at this one tilt does the circle find x too."
+    if abs(degrees) == 45:
+        return f"The line lies along a side of the diamond, so all points of that side tie. {circle}"
+    if np.allclose(by_l1, [1, 0]):
+        return f"The diamond first touches the line at a corner, and that is x itself. Corners are sparse. {circle}"
+    return f"The diamond touches at the other corner, which is wrong: this measurement sees more of x₂. {circle}"
+
+
+def matched(sampling: Sampling) -> np.ndarray:
+    """The kept samples with silence between them. Its spectrum is how well each tone matches those samples."""
+    sound = np.zeros(BLOCK)
+    sound[sampling.times] = sampling.kept()[0][0] * BLOCK / sampling.n
+    return sound
+
+
+def sampling_takeaway(sampling: Sampling) -> str:
+    recovered = recover(sampling, "aols", SolverSettings(), 0).blocks[0]
+    heard, tones = sampling.heard(recovered), sampling.sound.tones
+    result = f"OLS finds {in_hertz(heard)}{'' if heard == tones else f', not {in_hertz(tones)}'}."
+    if sampling.spacing == "even":
+        strengths = sampling.spectrum(matched(sampling))[1]
+        twins = int((strengths > 0.99 * strengths.max()).sum())
+        return f"{twins} different tones match best, all equally, and no solver can tell which is real. {result}"
+    if heard == tones:
+        return f"Random samples smear the false matches into a low floor, and the true tones stand out. {result}"
+    return f"With so few samples, the floor of false matches is as high as the true tones. {result} Keep more."
+
+
+def matrix_quality(case: ProblemSettings) -> tuple[Correlations, float]:
+    """The correlations of the case's matrix, and how often OMP succeeds on matrices of its kind."""
+    design = Design((Cell(*case.size),), (Series("omp"),), matrix=case.matrix)
+    return correlations(case.problem().A), float(np.mean(run_batch(design, range(MATRIX_TRIALS))["hits"] == case.k))
+
+
+def matrix_takeaway(case: ProblemSettings, found: Correlations, rate: float) -> str:
+    typical = (np.searchsorted(np.cumsum(found.counts), found.counts.sum() / 2) + 0.5) / len(found.counts)
+    text = (
+        f"Two columns typically have a cosine of {typical:.2f}, and at worst {found.coherence:.2f}. OMP finds"
+        f" {case.k} non-zeros in {percent(rate)} of {MATRIX_TRIALS} trials."
+    )
+    if typical > 0.5:
+        return f"{text} Columns this alike stand in for one another, however many rows there are."
+    return f"{text} A good matrix keeps all columns nearly perpendicular. Random ones do, and more so with each row."

@@ -1,4 +1,4 @@
-"""The Python side of the chart and the slider that run in the browser. Their code is in browser/."""
+"""The Python side of the chart, the slider and the picture that run in the browser. Their code is in browser/."""
 
 import functools
 from pathlib import Path
@@ -25,6 +25,7 @@ def _loader(file_name: str) -> str:
 
 chart = component("lab_chart", js=_loader("chart.js"), isolate_styles=False)
 slider = component("lab_slider", js=_loader("slider.js"), isolate_styles=False)
+picture = component("lab_picture", js=_loader("picture.js"), isolate_styles=False)
 receipt = component("lab_receipt", js=_loader("reports.js"), isolate_styles=False)
 stale_note = component(
     "lab_stale_note", html='<span class="lab-stale" role="status">For earlier settings</span>', isolate_styles=False

@@ -245,10 +245,12 @@ class Switch(Setting[bool]):
 @dataclass
 class Text(Setting[str]):
     longest: int = 400
+    check: Callable[[str], object] = str  # raises a ValueError that says what the value should be
 
     def parse(self, text: str) -> str:
         if len(text) > self.longest:
             raise ValueError(f"at most {self.longest} characters long")
+        self.check(text)
         return text
 
     def among(self, options: Mapping[str, str]) -> str:

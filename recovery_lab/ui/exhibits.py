@@ -1,5 +1,6 @@
 """Charts on a page, and the menu that offers them, the page's files and its link to take away."""
 
+import base64
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,11 +11,13 @@ import streamlit as st
 
 from recovery_lab.charts.export import drawn_data, standalone_html
 from recovery_lab.charts.plot import Plot
+from recovery_lab.files.signals import png
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling.precedence import wait_for_urgent_charts
 from recovery_lab.ui import components, settings
 from recovery_lab.ui.address import address
 from recovery_lab.ui.text import literal
+from solvers.recovery import Floats
 
 
 @dataclass
@@ -70,6 +73,12 @@ def chart(
         st.session_state[handled] = click
         if isinstance(row := click.get("row"), int):
             on_click(row)
+
+
+def picture(name: str, values: Floats, alt: str, brush: dict[str, Any] | None = None) -> None:
+    """Draw grey levels from 0 to 1. With a `brush`, the user's strokes arrive in the state of its key."""
+    source = f"data:image/png;base64,{base64.b64encode(png(values)).decode()}"
+    components.picture(key=f"picture_{slug(name)}", data={"source": source, "alt": alt, "brush": brush})
 
 
 def offer(label: str, file_name: str, make: Callable[[], bytes | str]) -> None:

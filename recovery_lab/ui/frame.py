@@ -37,7 +37,9 @@ PAPER = Page("pages/paper.py", "Paper")
 REAL = Page("pages/real_signals.py", "Real signals")
 DATA = Page("pages/your_data.py", "Your data")
 LESSONS = Page("pages/lessons.py", "Lessons")
-PAGES = (PLAYGROUND, LESSONS, PHASE, BOUNDS, COST, PAPER, REAL, DATA)
+IMAGING = Page("pages/imaging.py", "Imaging")
+GROUPS = {"start": (PLAYGROUND, LESSONS), "uses": (IMAGING, REAL, DATA), "theory": (PHASE, BOUNDS, COST, PAPER)}
+PAGES = tuple(one for group in GROUPS.values() for one in group)
 
 
 def query(changes: Mapping[str, Any], afresh: bool = False) -> dict[str, str]:
@@ -95,8 +97,12 @@ def follow_drags(draw: Callable[[], None]) -> None:
 def _navigation() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="navigation"):
         st.container(key="product", width="content").markdown("**Recovery Lab**")
-        for other in PAGES:
-            link(other, other.title)
+        for name, group in GROUPS.items():
+            with st.container(
+                horizontal=True, gap=None, width="content", vertical_alignment="center", key=f"pages_{name}"
+            ):
+                for other in group:
+                    link(other, other.title)
 
 
 @contextlib.contextmanager

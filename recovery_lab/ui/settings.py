@@ -1,6 +1,9 @@
 """Every setting that can appear in an address. Links depend on their names and values."""
 
 from recovery_lab.experiments.metrics import CRITERIA, Success
+from recovery_lab.imaging.brush import MOST_CHARACTERS, strokes_in
+from recovery_lab.imaging.methods import METHODS
+from recovery_lab.imaging.patterns import PATTERNS
 from recovery_lab.paper.report import FULL, QUICK
 from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.plugins.loading import installed
@@ -63,8 +66,10 @@ image = Choice("image", "The camera on each chart saves", "svg",
 
 # Playground
 show = Choice("show", "View", "result",
-              "Every solver's answer; two solvers step by step; why OLS and OMP differ; or LASSO as λ moves.",
-              {"result": "Result", "steps": "Step by step", "geometry": "In 3D", "path": "LASSO path"})
+              "Every solver's answer; two solvers step by step; why OLS and OMP differ; LASSO as λ moves; or"
+              " what makes this matrix work.",
+              {"result": "Result", "steps": "Step by step", "geometry": "In 3D", "path": "LASSO path",
+               "why": "Why it works"})
 _WATCHABLE = {name: solver.label for name, solver in SOLVERS.items() if "trace" in solver.options}
 left = Choice("left", "Left solver", "aols", "A solver to watch.", _WATCHABLE)
 right = Choice("right", "Right solver", "gols", left.help, _WATCHABLE)
@@ -115,7 +120,13 @@ spec = Text("spec", "Spec", "", "An opened spec, as TOML.", longest=8000)
 # Lessons
 lesson = Choice("lesson", "Lesson", "sparsity", "Each takes a minute or two.",
                 {"sparsity": "1 · Why sparsity helps", "coherence": "2 · OLS against OMP", "picks": "3 · What L buys",
-                 "flat": "4 · Where ℓ1 wins", "noise": "5 · What noise does", "guarantee": "6 · A guarantee"})
+                 "flat": "4 · Where ℓ1 wins", "noise": "5 · What noise does", "guarantee": "6 · A guarantee",
+                 "ball": "7 · Why ℓ1 finds corners", "sampling": "8 · Random beats even",
+                 "matrix": "9 · A good matrix"})
+lesson_tilt = Number("lesson_tilt", "Tilt of the line", 25, "Each tilt is another measurement of the same x.",
+                     stops=range(-85, 86, 2), low=-89, high=89, shown=lambda degrees: f"{degrees}°")
+lesson_kind = Choice("lesson_kind", matrix.label, "gaussian", matrix.help,
+                     {name: MATRICES[name] for name in ("gaussian", "dct", "fourier", "coherent")})
 lesson_n = Number("lesson_n", n.label, 30, n.help, stops=range(12, 101, 2), low=12, high=100)
 lesson_k = Number("lesson_k", k.label, 5, k.help, stops=range(1, 13), low=1, high=12)
 lesson_L = Number("lesson_L", L.label, 3, L.help, stops=(1, 2, 3, 4, 6, 8, 12, 16, 32), low=1, high=32)
@@ -170,9 +181,25 @@ lemma_eps = Number("lemma_eps", "ε", 0.5, "The allowed distance from k/n, as a 
 lemma_matrix = Choice("lemma_matrix", "Entries", "gaussian", "Of the columns and of u.",
                       {name: MATRICES[name] for name in ("gaussian", "bernoulli")})
 
+# Imaging
+picture = Choice("picture", "Picture", "phantom", "A model head, a real MR scan, a photograph, stars, or your own.",
+                 {"phantom": "Phantom", "scan": "Scan", "photo": "Photo", "stars": "Stars", "upload": "Yours"})
+pattern = Choice("pattern", "Pattern", "radial", "Which of the picture's Fourier coefficients are measured.", PATTERNS)
+fourier_share = Number("fourier_share", "Share measured", 0.25, "Of the numbers that the picture has.",
+                       stops=[i / 100 for i in (*range(1, 51), *range(55, 101, 5))], low=0.001, high=1, whole=False,
+                       shown=_percent)
+lines = Number("lines", "Radial lines", 22, "A scanner measures one line of coefficients at a time.",
+               stops=graded(1, 256), low=1, high=2048)
+method = Choice("method", "Method", "tv", "The greedy solvers need a mostly black picture, like Stars.", METHODS)
+errors = Switch("errors", "Show the errors", False, "Black is no error.")
+brush = Choice("brush", "Brush", "off", "Drag on the pattern, to measure more of it or less.",
+               {"off": "Off", "paint": "Paint", "erase": "Erase"})
+brush_size = Number("brush_size", "Brush radius", 8, "The pattern is 256 across.", stops=range(1, 41), low=0, high=128)
+strokes = Text("strokes", "Strokes", "", "What the brush has drawn.", longest=MOST_CHARACTERS, check=strokes_in)
+
 # Real signals
-source = Choice("source", "Signal", "ecg", "A real electrocardiogram, a real photograph, or a file of your own.",
-                {"ecg": "ECG", "photo": "Photo", "upload": "Yours"})
+source = Choice("source", "Signal", "ecg", "An electrocardiogram, a photograph, sound, or a file of your own.",
+                {"ecg": "ECG", "photo": "Photo", "sound": "Sound", "upload": "Yours"})
 basis = Choice("basis", "Basis", "wavelet", "Where the signal is taken to be sparse: cosines, or Daubechies' wavelets.",
                BASES)
 share = Number("share", "Measurements, n/m", 0.4, "The random measurements taken, over the values measured.",
@@ -181,6 +208,11 @@ signal_k = Number("signal_k", "k, terms in a block", 96, "The coefficients that 
                   stops=graded(1, 512), low=1, high=1024)
 picture_k = Number("picture_k", signal_k.label, 16, signal_k.help + " A block is 16 × 16 pixels.",
                    stops=graded(1, 128), low=1, high=256)
+tones = Text("tones", "Tones (Hz)", "97, 777", "Up to eight whole numbers below 2048.", longest=80)
+kept = Number("kept", "Samples kept of 4096", 128, "Interpolation needs two for each cycle of the highest tone.",
+              stops=(8, 16, 32, 64, 128, 256, 512, 1024), low=4, high=1024)
+spacing = Choice("spacing", "Samples are taken", "random", "At random moments, or at equal intervals.",
+                 {"random": "At random", "even": "Evenly"})
 
 # Your data
 shape = Choice("shape", "I have", "table", "One table with a target column, or a matrix A and measurements y.",

@@ -27,14 +27,14 @@ def megabytes_allowed(most_bytes: int) -> int:
 
 def _make_room(slot: str, size: int) -> None:
     """Count these bytes as this tab's, in place of what the slot held, if all tabs together can afford them."""
-    held = tabs.this_tab().upload_bytes
-    held[slot] = 0
+    sizes = tabs.this_tab().upload_bytes
+    sizes[slot] = 0
     if size and tabs.upload_bytes() + size > MOST_TOGETHER:
         raise InputError(
             f"The server keeps {MOST_TOGETHER // 2**20:,} MB of uploads for all of its users together, and has no room"
             f" for another {size / 2**20:,.0f} MB. Try again when others have closed their tabs, or use a smaller file."
         )
-    held[slot] = size
+    sizes[slot] = size
 
 
 def take(key: str) -> Source | None:
@@ -51,25 +51,30 @@ def take(key: str) -> Source | None:
     return Source(file.name, file.getvalue()) if file else None
 
 
+def held(key: str) -> Source | None:
+    """The file that `upload` keeps under this key."""
+    return st.session_state.get(f"held_{key}")
+
+
 def upload(label: str, key: str, help: str, most_bytes: int = MOST_BYTES) -> Source | None:
     """A file that stays while its user visits other pages, though Streamlit empties the widget."""
-    held, refused = f"held_{key}", f"refused_{key}"
+    kept, refused = f"held_{key}", f"refused_{key}"
 
     def keep() -> None:
-        st.session_state[held] = st.session_state[refused] = None
+        st.session_state[kept] = st.session_state[refused] = None
         try:
-            st.session_state[held] = take(key)
+            st.session_state[kept] = take(key)
         except InputError as error:
             st.session_state[refused] = str(error)
 
     def forget() -> None:
-        st.session_state[held] = None
+        st.session_state[kept] = None
         _make_room(key, 0)
 
     shown = st.file_uploader(label, key=key, help=help, on_change=keep, max_upload_size=megabytes_allowed(most_bytes))
     if reason := st.session_state.get(refused):
         st.error(literal(reason), icon=":material/block:")
-    source: Source | None = st.session_state.get(held)
+    source = held(key)
     if source and not shown:
         st.button(f"Forget {literal(source.name)}", f"forget_{key}", on_click=forget)
     return source

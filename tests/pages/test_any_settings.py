@@ -7,7 +7,7 @@ import pytest
 
 from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch
 from recovery_lab.ui.frame import PAGES
-from tests.helpers import charts, open_page, under_way
+from tests.helpers import charts, components, open_page, under_way
 
 ROUNDS = int(os.environ.get("ROUNDS", "10"))
 TEXTS = ["", "", "1", "3", "1:12:3", "2, 900", "0.5", "-5", "1e9"]
@@ -37,4 +37,4 @@ def test_no_exception(page, seed):
     just_begun = under_way(open_page(page.script, **query), pieces=rng.randint(1, 4))
     app = under_way(just_begun)
     waiting = app.get("progress")
-    assert charts(app) or app.error or waiting
+    assert charts(app) or components(app, "picture") or app.error or waiting

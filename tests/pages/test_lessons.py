@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from recovery_lab.ui.controls import SETTINGS
+from recovery_lab.ui.frame import PAGES
 from recovery_lab.ui.views.lessons import LESSONS
 from tests.helpers import finished, open_page, press, said, under_way, words
 
@@ -23,6 +24,14 @@ from tests.helpers import finished, open_page, press, said, under_way, words
         ({"lesson": "flat", "lesson_signal": "decaying"}, "peel off"),
         ({"lesson": "noise"}, "the smallest non-zero that decides"),
         ({"lesson": "noise", "lesson_snr_db": 44}, "Add noise"),
+        ({"lesson": "ball"}, "that is x itself. Corners are sparse"),
+        ({"lesson": "ball", "lesson_tilt": -61}, "other corner"),
+        ({"lesson": "ball", "lesson_tilt": 45}, "tie"),
+        ({"lesson": "sampling"}, "stand out. OLS finds 97 and 777 Hz"),
+        ({"lesson": "sampling", "spacing": "even"}, "32 different tones match best"),
+        ({"lesson": "sampling", "kept": 8}, "Keep more"),
+        ({"lesson": "matrix"}, "nearly perpendicular"),
+        ({"lesson": "matrix", "lesson_kind": "coherent"}, "stand in for one another"),
         ({"lesson": "guarantee"}, "only at n = 806"),
         (
             {"lesson": "guarantee"},
@@ -36,7 +45,7 @@ def test_a_takeaway_follows_the_screen_and_its_link_opens(query, takeaway):
     assert "orthogonal* least squares, not ordinary" in said(app)
     link = app.get("page_link")[-1].proto
     full = open_page(
-        "app.py" if "Playground" in link.label else "pages/phase_transition.py", **dict(parse_qsl(link.query_string))
+        next(page.script for page in PAGES if page.title in link.label), **dict(parse_qsl(link.query_string))
     )
     assert not words(under_way(full).error, full.warning)
     assert link.query_string

@@ -14,7 +14,7 @@ from recovery_lab.files.reading import Source
 from recovery_lab.files.signals import png, read_recording
 from recovery_lab.problems.real import Recording, basis, shipped
 from recovery_lab.studies.playground.outcomes import SolverSettings
-from recovery_lab.studies.real_signals import Sensing, rebuild
+from recovery_lab.studies.real_signals.blocks import Sensing, rebuild
 from tests.helpers import finished, open_page, said, trace_names, uploaded, words
 
 RNG = np.random.default_rng(0)
@@ -81,3 +81,10 @@ def test_pictures_download_as_pixels_and_as_a_page():
     assert_allclose(pixels.pivot(index="row", columns="column", values="original"), shipped("photo").values)
     psnr = -10 * np.log10(((pixels["OMP"] - pixels["original"]) ** 2).mean())
     assert f"OMP: {psnr:.1f} dB" in files["All pictures (HTML)"][1]()
+
+
+def test_the_photograph_is_set_beside_plain_shrinking_and_equal_panels_merge():
+    app = finished(open_page("pages/real_signals.py", source="photo", solvers="ols,aols"))
+    assert "PSNR of 20.7 dB. Simply shrinking it does better, with 31.9 dB" in said(app)
+    assert "**OLS = AOLS**" in said(app)
+    assert "picture=photo" in app.get("page_link")[-1].proto.query_string

@@ -1,6 +1,7 @@
 /** A plotly chart that stays on the page and is updated in place, at most once a frame. */
 
 import { append, componentOf } from "./elements.js";
+import { turn } from "./handle.js";
 import { Labels } from "./labels.js";
 import { dressed, lookOf } from "./look.js";
 import { Player } from "./player.js";
@@ -48,6 +49,7 @@ class Chart {
   nextFrame = 0;
   outdated = false;
   pressed = false;
+  turning = false; // the pointer holds a line that it can turn
 
   /** @param {HTMLElement} parent */
   constructor(parent) {
@@ -63,7 +65,8 @@ class Chart {
     const options = { signal: this.listening.signal, capture: true };
     window.addEventListener("resize", () => this.takeLook(), options);
     // Nothing is redrawn under a pressed button, so no click or zoom is cut in two.
-    this.canvas.addEventListener("pointerdown", () => (this.pressed = true), options);
+    this.canvas.addEventListener("pointerdown", (event) => this.press(event), options);
+    window.addEventListener("pointermove", (event) => this.turnLine(event), options);
     for (const event of ["pointerup", "pointercancel", "contextmenu"]) {
       window.addEventListener(event, () => this.release(), options);
     }
@@ -103,12 +106,27 @@ class Chart {
     const figure = JSON.parse(this.unread);
     [this.figure, this.unread] = [figure, ""];
     this.player.load(figure);
+    this.canvas.classList.toggle("lab-handle", Boolean(figure.layout.meta?.handle));
     this.canvas.style.minHeight ||= `${figure.layout.height}px`;
     this.redraw();
   };
 
+  /** @param {PointerEvent} event */
+  press(event) {
+    const isInPlot = event.target instanceof Element && event.target.matches(".nsewdrag");
+    this.turning = isInPlot && Boolean(this.figure?.layout.meta?.handle);
+    this.pressed = !this.turning;
+    this.turnLine(event);
+  }
+
+  /** @param {PointerEvent} event */
+  turnLine(event) {
+    const handle = this.figure?.layout.meta?.handle;
+    if (this.turning && handle) turn(this.plot, handle, event);
+  }
+
   release() {
-    this.pressed = false;
+    this.pressed = this.turning = false;
     if (this.outdated) this.redraw();
   }
 

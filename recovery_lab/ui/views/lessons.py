@@ -1,4 +1,4 @@
-"""Six lessons: a question, a control or two, a picture and a takeaway."""
+"""The lessons: a question, a control or two, a picture and a takeaway."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -9,12 +9,16 @@ import streamlit as st
 from recovery_lab.charts import lessons as charts
 from recovery_lab.charts.phase_transition import curves
 from recovery_lab.charts.playground.result import coefficients
+from recovery_lab.charts.playground.why import cosines
+from recovery_lab.charts.real_signals import Rebuilt, spectrum
+from recovery_lab.charts.theme import THEORY
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.scheduling.jobs import Need, all_of
 from recovery_lab.studies import lessons
 from recovery_lab.studies.phase_transition import headlines
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.studies.playground.outcomes import ProblemSettings, marks_table
+from recovery_lab.studies.real_signals.sound import Sampling, tones_in
 from recovery_lab.ui import exhibits, frame, live, settings, text
 from recovery_lab.ui.cache import cached
 
@@ -91,6 +95,42 @@ def _guarantee() -> Link:
     return _sweep(cached(lessons.against_n, k), lessons.guarantee_takeaway)
 
 
+def _ball() -> Link:
+    with st.container(width=320):
+        tilt = settings.lesson_tilt.control()
+    (a, *answers), sentence = lessons.smallest_on_line(tilt), lessons.ball_takeaway(tilt)
+    tilts = sorted({*settings.lesson_tilt.stops, tilt})
+    for order, place, answer in zip((1, 2), st.columns(2), answers, strict=True):
+        with place:
+            figure = charts.ball_and_line(a, answer, order, settings.lesson_tilt.name, tilts)
+            exhibits.chart(f"The ℓ{order} ball", figure, sentence, say=False)
+    _conclude(sentence)
+    return frame.PLAYGROUND, {"solvers": "bp"}
+
+
+def _sampling() -> Link:
+    with st.grid(min_column_width=260):
+        spacing = settings.spacing.control(buttons=True)
+        sampling = Sampling(tones_in(settings.tones.default), settings.kept.control(), spacing)
+    sentence = cached(lessons.sampling_takeaway, sampling)
+    figure = spectrum(sampling, Rebuilt("match", THEORY, lessons.matched(sampling), 0), height=320)
+    exhibits.chart("Lesson", figure, sentence, say=False)
+    _conclude(sentence)
+    return frame.REAL, {"source": "sound", "spacing": spacing, "kept": sampling.n}
+
+
+def _matrix() -> Link:
+    with st.container(horizontal=True, gap="large"):
+        kind = settings.lesson_kind.control(buttons=True)
+        with st.container(width=260):
+            case = ProblemSettings(n=settings.lesson_n.control(), m=128, k=6, matrix=kind)
+    found, rate = cached(lessons.matrix_quality, case)
+    sentence = lessons.matrix_takeaway(case, found, rate)
+    exhibits.chart("Lesson", cosines(found, height=320), sentence, say=False)
+    _conclude(sentence)
+    return frame.PLAYGROUND, vars(case) | {"show": "why"}
+
+
 class Lesson(NamedTuple):
     question: str
     background: str
@@ -131,6 +171,24 @@ LESSONS = {
         "Hashemi and Vikalo prove that OLS succeeds at least as often as the thick purple line says, and the dashed"
         " one is a sharper proof of ours. The blue one is how often OLS did succeed, with m = 256.",
         _guarantee,
+    ),
+    "ball": Lesson(
+        "Why does ℓ1 find sparse answers?",
+        "One measurement of two unknowns leaves a whole line of solutions. Each method grows its ball until it touches"
+        " that line: a diamond for ℓ1, and a circle for ordinary least squares (ℓ2). Drag the line.",
+        _ball,
+    ),
+    "sampling": Lesson(
+        "Why do random samples beat even ones?",
+        "A second of sound holds two tones, which are ringed, and we keep only a few of its samples. The chart shows"
+        " how well a tone of each frequency matches those.",
+        _sampling,
+    ),
+    "matrix": Lesson(
+        "What makes a matrix good?",
+        "Each pair of A's 128 columns has a cosine: 0 if they are perpendicular, and 1 if they cannot be told apart."
+        " The largest is the coherence μ, which no matrix can bring below the Welch bound.",
+        _matrix,
     ),
 }
 

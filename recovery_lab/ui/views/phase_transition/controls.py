@@ -9,7 +9,6 @@ from streamlit.delta_generator import DeltaGenerator
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.spec import Spec
-from recovery_lab.files.datasets import read_matrix
 from recovery_lab.files.reading import Source
 from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
 from recovery_lab.problems.matrices import OwnMatrix
@@ -17,7 +16,7 @@ from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.studies.formulas import Model
 from recovery_lab.studies.phase_transition import grids
 from recovery_lab.studies.phase_transition.view import Phase
-from recovery_lab.ui import frame, limits, settings, sidebar, slides, uploads
+from recovery_lab.ui import frame, limits, own_matrix, settings, sidebar, slides, uploads
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.text import literal
@@ -54,7 +53,7 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
                 spec, table = finished or (Spec.from_toml(settings.spec.value), None)
                 at = _slice_controls(spec, axis)
             else:
-                (spec, at), table = _sweep_controls(axis, shares, more, _own_matrix(matrix_file)), None
+                (spec, at), table = _sweep_controls(axis, shares, more, own_matrix.read(matrix_file)), None
     if table is None:
         limits.check_grid(spec)
     else:
@@ -73,7 +72,7 @@ def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: O
     sidebar.main_sliders(*sliders, *([settings.L] if has_L else []))
     at = Cell(**{name: setting.value for name, setting in cell_settings.items()})
     if own:
-        at = at._replace(n=min(at.n or own.shape[0], own.shape[0]), m=own.shape[1])
+        at = at._replace(n=own_matrix.rows(own), m=own.shape[1])
     solvers = settings.solvers.control()
     matrix, signal = ("gaussian", settings.signal.control()) if own else sidebar.kinds()
     grid: dict[str, Any] = at._asdict()
@@ -134,14 +133,6 @@ def _slice_controls(spec: Spec, axis: str | None) -> Cell:
     return Cell(**at)
 
 
-def _own_matrix(file: Source | None) -> OwnMatrix | None:
-    if file is None:
-        return None
-    own = uploads.private("own_matrix", file, lambda: read_matrix(file))
-    st.caption(literal(" ".join([f"Your matrix {file.name} is {own.shape[0]:,} × {own.shape[1]:,}.", *own.notes])))
-    return own
-
-
 def _file_controls(opened: bool) -> Source | None:
     """Returns the file of the user's own matrix, if there is one."""
     if opened:
@@ -156,10 +147,7 @@ def _file_controls(opened: bool) -> Source | None:
         help="A spec (.toml) is run here. A results table (.csv) from this page or `recovery-lab run` is drawn.",
     )
     with box:
-        words = (
-            "Sweep on your own A: text, .npy, .npz, .mat or Matrix Market. It stays in this tab, and out of its link."
-        )
-        return uploads.upload("Your matrix", "own_matrix_file", words)
+        return own_matrix.upload()
 
 
 def _close() -> None:

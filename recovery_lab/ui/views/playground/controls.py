@@ -10,7 +10,7 @@ from recovery_lab.experiments.metrics import Success
 from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
-from recovery_lab.ui import exhibits, frame, limits, settings, sidebar
+from recovery_lab.ui import exhibits, frame, limits, own_matrix, settings, sidebar
 from recovery_lab.ui.cache import cached
 
 LIVE = 3.0  # estimated seconds; anything slower waits behind a button
@@ -36,6 +36,13 @@ def show() -> str:
 def _sidebar(view: str) -> None:
     if view == "geometry":
         settings.angle.control()
+        return
+    if view == "why":
+        is_own = own_matrix.is_held()
+        sidebar.main_sliders(*((settings.own_n,) if is_own else (settings.n, settings.m)), settings.k)
+        sidebar.seed()
+        for kind in (settings.signal,) if is_own else (settings.matrix, settings.signal):
+            kind.control()
         return
     fifth = settings.lam if view == "path" else settings.L
     sidebar.main_sliders(settings.n, settings.m, settings.k, settings.snr_db, fifth)
@@ -65,7 +72,7 @@ def chosen() -> Scene:
         SolverSettings(settings.L.value, settings.lam.value, settings.engine.value),
     )
     scene = Scene(case, solvers, options, Success(settings.success.value, settings.threshold.value))
-    if settings.show.value == "geometry":
+    if settings.show.value in ("geometry", "why"):
         return scene
     limits.check_size(*case.size)
     uses_L = settings.show.value == "result" and sidebar.takes(solvers, "L")

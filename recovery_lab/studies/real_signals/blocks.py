@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recovery_lab.imaging.plain import shrunk
 from recovery_lab.problems.real import Recording, basis
 from recovery_lab.problems.synthetic import noise_share
 from recovery_lab.scheduling.jobs import Task
 from recovery_lab.studies.playground.outcomes import SolverSettings
-from solvers.batch import FAILED, FELL_BACK, Batch
+from solvers.batch import FAILED, FELL_BACK, Answers, Batch
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 
@@ -26,6 +27,11 @@ class Part(NamedTuple):
     fallbacks: int
     failures: int = 0  # blocks that are left at zero
     cause: str = ""  # of the first of those
+
+    @classmethod
+    def of(cls, solver: str, blocks: Floats, answers: Answers) -> "Part":
+        fallbacks, failures = (int((answers.flags == flag).sum()) for flag in (FELL_BACK, FAILED))
+        return cls(solver, blocks, fallbacks, failures, next(iter(answers.causes), ""))
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,10 @@ class Sensing:
         X = self.coefficients()
         np.put_along_axis(X, np.argsort(-np.abs(X), axis=1)[:, self.k :], 0, axis=1)
         return self.recording.assemble(X @ self.psi.T)
+
+    def plain(self) -> Floats:
+        """The same number of values, as a smaller picture or a coarser signal, enlarged again."""
+        return shrunk(self.recording.values, self.n / self.m, noise_share(self.snr_db), self.seed)
 
     def quality(self, estimate: Floats) -> float:
         """In dB: PSNR for a picture, and SNR for a signal."""
@@ -91,10 +101,4 @@ def rebuild(sensing: Sensing, name: str, options: SolverSettings, span: range) -
         Y += noise * (noise_norms / np.linalg.norm(noise, axis=1))[:, None]
     batch = Batch(A, Y, np.full(len(Y), sensing.k, np.int64), noise_norms, options.engine)
     (answers,) = batch.solve([(SOLVERS[name], options.L)])
-    return Part(
-        name,
-        scale * answers.X @ sensing.psi.T,
-        int((answers.flags == FELL_BACK).sum()),
-        int((answers.flags == FAILED).sum()),
-        next(iter(answers.causes), ""),
-    )
+    return Part.of(name, scale * answers.X @ sensing.psi.T, answers)

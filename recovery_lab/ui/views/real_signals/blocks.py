@@ -1,5 +1,6 @@
-"""The Real signals page."""
+"""The Real signals page's view of a signal or a picture, measured block by block."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ import streamlit as st
 from recovery_lab.charts import real_signals as charts
 from recovery_lab.charts.export import standalone_html
 from recovery_lab.charts.real_signals import Rebuilt
-from recovery_lab.charts.theme import THEORY
+from recovery_lab.charts.theme import GREY, THEORY
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import holds_gil
 from recovery_lab.files.signals import png, read_recording
@@ -18,7 +19,7 @@ from recovery_lab.problems.real import shipped
 from recovery_lab.problems.synthetic import why_impossible
 from recovery_lab.scheduling.jobs import Tasks, all_of
 from recovery_lab.studies.playground.outcomes import SolverSettings
-from recovery_lab.studies.real_signals import Sensing
+from recovery_lab.studies.real_signals.blocks import Sensing
 from recovery_lab.ui import exhibits, frame, live, settings, sidebar, text, uploads
 from recovery_lab.wording import counted, listing
 from solvers.registry import SOLVERS
@@ -26,9 +27,7 @@ from solvers.registry import SOLVERS
 CEILING = "Best k terms"
 
 
-def controls() -> tuple[Sensing, tuple[str, ...], SolverSettings]:
-    with frame.header():
-        source = settings.source.control(buttons=True, label_visibility="collapsed")
+def controls(source: str) -> tuple[Sensing, tuple[str, ...], SolverSettings]:
     with st.sidebar:
         help = "A picture, or one column of numbers as text, .xlsx, .npy or .mat. Nobody else sees it."
         file = uploads.upload("Signal or picture", "recording", help, 50 * 2**20) if source == "upload" else None
@@ -63,18 +62,18 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
     run = live.attach("real", *map(all_of, work), automatic=10, preview=0)
     ceiling = sensing.best_k_term()
     best = Rebuilt(CEILING, THEORY, ceiling, sensing.quality(ceiling))
+    shrunk = sensing.plain()
+    plain = Rebuilt("Simply shrunk", GREY, shrunk, sensing.quality(shrunk))
     measure = "PSNR" if ceiling.ndim == 2 else "SNR"
 
     def draw() -> None:
         wholes = {name: sensing.assemble(run.results(i)) for i, name in enumerate(solvers)}
-        done = [
-            Rebuilt(SOLVERS[name].title(options.L), SOLVERS[name].colour, values, sensing.quality(values))
-            for name, values in wholes.items()
-            if values is not None
-        ]
-        sentence = _sentence(sensing, done, best, measure)
+        done = charts.merged(wholes, options.L, sensing.quality)
+        sentence = _sentence(sensing, done, best, plain, measure)
+        done.insert(0, plain)
         st.markdown(text.literal(sentence))
         if ceiling.ndim == 2:
+            _why_blocks_do_poorly()
             _pictures(sensing, best, done)
         else:
             figure = charts.signals(sensing.recording.values, [best, *done])
@@ -85,11 +84,7 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
             [(one.title, one.quality) for one in (best, *done)], columns=["estimate", f"{measure} (dB)"]
         )
         exhibits.offer("Scores", "scores.csv", lambda: to_csv(scores))
-        for i, name in enumerate(solvers):
-            if failures := sum(part.failures for part in run.results(i)):
-                cause = next(filter(None, (part.cause for part in run.results(i))), "")
-                words = f"{SOLVERS[name].label} failed on {counted(failures, 'block')}, where its answer is zero."
-                st.warning(text.literal(f"{words} {cause}"))
+        report_failures(run, solvers)
         redone = sum(part.fallbacks for i in range(len(solvers)) for part in run.results(i))
         convex = [SOLVERS[name].label for name in solvers if SOLVERS[name].penalised]
         text.how_to_read(
@@ -97,6 +92,7 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
                 sensing.recording.about,
                 f"It is cut into {counted(len(sensing.recording.blocks()), 'block')} of m = {sensing.m} values, each"
                 f" measured n = {sensing.n} times by the same Gaussian matrix.",
+                "Simply shrunk is the plain alternative: as many evenly spaced averages, enlarged again.",
                 f"{CEILING} keeps each block's k largest true coefficients: no solver that is told k can beat it.",
                 f"Not held to k terms, and so able to beat it: {listing(convex)}." if convex else "",
                 f"cvxpy solved {counted(redone, 'block')} again, where the fast method failed its check."
@@ -116,17 +112,40 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
     _sparsity(sensing)
 
 
-def _sentence(sensing: Sensing, done: list[Rebuilt], best: Rebuilt, measure: str) -> str:
+def _sentence(sensing: Sensing, done: list[Rebuilt], best: Rebuilt, plain: Rebuilt, measure: str) -> str:
     top = max(done, key=lambda one: one.quality, default=None)
     rebuilt = (
-        f"{top.title} does best, with {'a PSNR' if measure == 'PSNR' else 'an SNR'} of {top.quality:.1f} dB"
+        f"{top.solver} does best, with {'a PSNR' if measure == 'PSNR' else 'an SNR'} of {top.quality:.1f} dB"
         if top
         else "nothing is rebuilt yet"
     )
+    verdict = "does better, with" if top and plain.quality > top.quality else "gives"
     return (
         f"From {100 * sensing.share:.0f}\u00a0% as many measurements as values, {rebuilt}."
-        f" The best {sensing.k} terms give {best.quality:.1f} dB."
+        f" Simply shrinking it {verdict} {plain.quality:.1f} dB, and the best {sensing.k} terms give"
+        f" {best.quality:.1f} dB."
     )
+
+
+def _why_blocks_do_poorly() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "Blocks do poorly: each is only roughly sparse, cannot learn from its neighbours, and is measured as"
+            " blindly"
+            " in its fine detail as in its outlines. Measuring a whole picture's Fourier coefficients does far better.",
+            width="stretch",
+        )
+        given = {"picture": "photo", "pattern": "variable", "fourier_share": settings.share.value}
+        frame.link(frame.IMAGING, "See Imaging", given, icon=":material/arrow_forward:")
+
+
+def report_failures(run: live.Run, solvers: tuple[str, ...]) -> None:
+    """The run has a job of `Part`s for each solver."""
+    for i, name in enumerate(solvers):
+        if failures := sum(part.failures for part in run.results(i)):
+            cause = next(filter(None, (part.cause for part in run.results(i))), "")
+            words = f"{SOLVERS[name].label} failed on {counted(failures, 'block')}, where its answer is zero."
+            st.warning(text.literal(f"{words} {cause}"))
 
 
 def _samples(sensing: Sensing, estimates: list[Rebuilt]) -> pd.DataFrame:
@@ -158,7 +177,7 @@ def _pictures(sensing: Sensing, best: Rebuilt, done: list[Rebuilt]) -> None:
         exhibits.offer(one.title, f"{exhibits.slug(one.title)}.png", partial(png, one.values))
 
     def page() -> str:
-        panels = [(words.replace("*", ""), charts.picture(png(picture)), "") for words, picture in cards]
+        panels = [(re.sub(r"[*\\]", "", words), charts.picture(png(picture)), "") for words, picture in cards]
         return standalone_html("Reconstructions", panels, [sensing.recording.about])
 
     exhibits.offer("All pictures (HTML)", "reconstructions.html", page)
@@ -167,7 +186,7 @@ def _pictures(sensing: Sensing, best: Rebuilt, done: list[Rebuilt]) -> None:
         for words, picture in cards:
             with st.container(gap="xxsmall"):
                 st.markdown(words)
-                st.image(png(picture), width="stretch", output_format="PNG", alt=words.replace("*", ""))
+                st.image(png(picture), width="stretch", output_format="PNG", alt=re.sub(r"[*\\]", "", words))
 
 
 def _sparsity(sensing: Sensing) -> None:

@@ -1,0 +1,170 @@
+"""One picture, measured on one pattern: its rough answer at once, its better ones in turn, and the words about them."""
+
+import itertools
+import math
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from recovery_lab.errors import InputError
+from recovery_lab.imaging import brush, sampling_mask
+from recovery_lab.imaging.measurements import Measurements, measure
+from recovery_lab.imaging.methods import GREEDY, METHODS, MOST_PIXELS, PENALTIES, brightest_pixels, primal_dual
+from recovery_lab.imaging.plain import shrunk
+from recovery_lab.problems.real import Recording
+from recovery_lab.problems.synthetic import noise_share
+from recovery_lab.scheduling.jobs import Task, Tasks
+from solvers.recovery import Floats
+
+EXACT = 100.0  # dB: a better picture differs from the original only by rounding
+ROUGH_SECONDS = 0.012  # estimated, for the answer that follows a drag
+STAGES = (25, 50, 100, 150, 200, 300, 400, 600, 800, 1100, 1500, 2000)  # iterations after which the picture is shown
+SECONDS_A_PIXEL = {"tv": 1.5e-8, "wavelet": 5e-8}  # estimated, for one iteration
+
+
+class Stage(NamedTuple):
+    iterations: int
+    picture: np.ndarray
+    psnr: float
+
+
+@dataclass(frozen=True)
+class Scan:
+    recording: Recording
+    pattern: str
+    share: float
+    lines: int
+    strokes: str
+    method: str
+    snr_db: float | None
+    seed: int
+
+    @cached_property
+    def mask(self) -> np.ndarray:
+        rows, columns = self.recording.values.shape
+        lines = self.lines if self.pattern == "radial" else None
+        return brush.painted(
+            sampling_mask((rows, columns), self.share, self.pattern, self.seed, lines=lines), self.strokes
+        )
+
+    @cached_property
+    def measurements(self) -> Measurements:
+        noise_norm = noise_share(self.snr_db) * float(np.linalg.norm(self.recording.values))
+        return Measurements(measure(self.recording.values, self.mask, noise_norm, self.seed), self.mask, noise_norm)
+
+    @cached_property
+    def plain(self) -> Stage:
+        """The same number of values, as the pixels of a smaller picture."""
+        return self.scored(shrunk(self.recording.values, self.mask.mean(), noise_share(self.snr_db), self.seed))
+
+    @cached_property
+    def zero_filled(self) -> Stage:
+        return self.scored(self.measurements.zero_filled)
+
+    @cached_property
+    def rough(self) -> Stage:
+        if self.method not in PENALTIES:
+            return self.zero_filled
+        return next(self.stages([max(1, int(ROUGH_SECONDS / self.iteration_seconds))]))
+
+    @property
+    def iteration_seconds(self) -> float:
+        return SECONDS_A_PIXEL[self.method] * self.mask.size
+
+    @property
+    def non_zeros(self) -> int:
+        return int(np.count_nonzero(self.recording.values))
+
+    def scored(self, picture: Floats, iterations: int = 0) -> Stage:
+        error = float(np.mean((picture - self.recording.values) ** 2))
+        return Stage(iterations, picture.astype(np.float32), min(EXACT, -10 * math.log10(error or 1e-30)))
+
+    def stages(self, ends: Sequence[int]) -> Iterator[Stage]:
+        """The picture after each of these numbers of iterations, until it has settled."""
+        iterates = enumerate(primal_dual(self.measurements, PENALTIES[self.method](self.mask.shape)), 1)
+        for start, end in itertools.pairwise([0, *ends]):
+            for iterations, picture in deque(itertools.islice(iterates, end - start), maxlen=1):
+                yield self.scored(self.measurements.in_callers_units(picture), iterations)
+
+    def check(self) -> None:
+        if self.method in GREEDY and self.non_zeros > MOST_PIXELS:
+            raise InputError(
+                f"{METHODS[self.method]} picks pixels one by one, so it needs a picture with at most {MOST_PIXELS}"
+                f" that are not black. This one has {self.non_zeros:,}. Choose Stars, or another method."
+            )
+
+    def work(self) -> Tasks:
+        """Its tasks hold a running method and perhaps an upload, so they are not shared."""
+        if self.method in GREEDY:
+            return Tasks((Task(_greedy_stage, (self,), 0.06 + 7e-8 * self.non_zeros * self.mask.size),), private=True)
+        if self.method not in PENALTIES:
+            return Tasks((), private=True)
+        ends = [end for end in STAGES if end <= PENALTIES[self.method].most_iterations]
+        run, steps = Refinement(self, tuple(ends)), np.diff([0, *ends])
+        return Tasks(
+            tuple(Task(Refinement.stage, (run, i), count * self.iteration_seconds) for i, count in enumerate(steps)),
+            private=True,
+        )
+
+
+def _greedy_stage(scan: Scan) -> Stage:
+    return scan.scored(brightest_pixels(scan.measurements, scan.method, scan.non_zeros), scan.non_zeros)
+
+
+class Refinement:
+    """One run of a method, which a pool's short tasks carry on one after another."""
+
+    def __init__(self, scan: Scan, ends: tuple[int, ...]) -> None:
+        self._scan, self._coming = scan, scan.stages(ends)
+        self._done: list[Stage | None] = []
+        self._lock = threading.Lock()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Refinement) and self._scan == other._scan
+
+    def __hash__(self) -> int:
+        return hash(self._scan)
+
+    def stage(self, index: int) -> Stage | None:
+        """None if the picture had settled before."""
+        with self._lock:
+            while len(self._done) <= index:
+                self._done.append(next(self._coming, None))
+            return self._done[index]
+
+
+def decibels(stage: Stage) -> str:
+    return "exact" if stage.psnr >= EXACT else f"{stage.psnr:.1f}\u00a0dB"
+
+
+def sentence(scan: Scan, stage: Stage, is_final: bool) -> str:
+    name, lead = METHODS[scan.method], stage.psnr - scan.plain.psnr
+    name = name.lower() if scan.method in ("tv", "zero") else name
+    gives = "recovers the picture exactly" if stage.psnr >= EXACT else f"gives {decibels(stage)}"
+    text = f"From {100 * scan.mask.mean():.3g}\u00a0% of the numbers, {name} {gives}{'' if is_final else ' so far'}."
+    if not is_final or abs(lead) < 0.1:
+        return f"{text} Simply shrinking the picture gives {decibels(scan.plain)}."
+    return f"{text} Simply shrinking the picture does {'worse' if lead > 0 else 'better'}: {decibels(scan.plain)}."
+
+
+def reading_notes(scan: Scan) -> list[str]:
+    return [
+        scan.recording.about,
+        "An MRI scanner measures a picture's Fourier coefficients, and each one takes time. The pattern shows which are"
+        " measured, with the lowest frequencies in the middle. A coefficient's mirror image comes free, so the pattern"
+        " is symmetric, and the share counts real numbers.",
+        "Zero filling takes all other coefficients to be 0. Total variation takes, of all pictures that fit, the one"
+        " with the least edge; ℓ1 on wavelets, the one whose wavelets add up to least.",
+        "The greedy solvers are told how many pixels are not black, and pick them one by one. In so sparse a picture,"
+        " each pixel is drawn larger.",
+        "The plain alternative keeps as many numbers, as the pixels of a smaller picture, and enlarges that again. With"
+        " noise, those pixels get as much of it.",
+        "The score is the PSNR. Higher is better: 6 dB more means half the error, and from about 45 dB none can be"
+        " seen.",
+        f"A link holds {brush.MOST_CHARACTERS // 4:,} points of the brush, which is about fifty long strokes.",
+    ]

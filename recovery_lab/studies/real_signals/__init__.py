@@ -1,0 +1,1 @@
+"""What the Real signals page computes and says."""

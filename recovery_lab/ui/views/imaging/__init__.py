@@ -1,0 +1,1 @@
+"""The Imaging page's controls and layout."""

@@ -1,0 +1,67 @@
+"""The Imaging page's pictures."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from recovery_lab.charts import imaging as charts
+from recovery_lab.files.signals import png
+from recovery_lab.imaging.methods import METHODS, MOST_PIXELS
+from recovery_lab.scheduling import precedence
+from recovery_lab.scheduling.jobs import all_of
+from recovery_lab.studies import imaging
+from recovery_lab.studies.imaging import Scan, Stage
+from recovery_lab.ui import exhibits, live, settings, text
+from recovery_lab.ui.address import address
+from recovery_lab.ui.views.imaging import pattern
+from recovery_lab.wording import counted
+
+
+def show(scan: Scan) -> None:
+    """A rough answer is drawn at once, and better ones replace it as they arrive."""
+    precedence.end_turn()
+    scan.check()
+    run = live.attach("imaging", all_of(scan.work()))
+    run.outdated = False  # the rough answer is for the present settings, so nothing is ever stale
+
+    def draw() -> None:
+        better = [] if run.postponed else [stage for stage in run.results() if stage]
+        stages = [scan.zero_filled, *([scan.rough] if scan.rough.iterations else []), *better]
+        _pictures(scan, stages, is_final=not run.postponed and run.complete)
+
+    live.show(run, draw, every=0.25, ready=lambda: True, meanwhile=draw)
+    text.how_to_read(imaging.reading_notes(scan))
+
+
+def _pictures(scan: Scan, stages: list[Stage], is_final: bool) -> None:
+    st.markdown(text.literal(imaging.sentence(scan, stages[-1], is_final)))
+    first, second, third = st.columns(3)
+    with second:
+        _picture(scan, "Result", METHODS[scan.method], stages[-1])
+    with third:
+        _picture(scan, "Shrunk", "Simply shrunk", scan.plain)
+    with first:
+        pattern.show(scan)
+    first, second, third = st.columns(3)
+    with first:
+        st.markdown("**Original**")
+        original = charts.for_the_eye(scan.recording.values, scan.non_zeros <= MOST_PIXELS)
+        exhibits.picture("Original", original, "The original picture.")
+    with second:
+        _picture(scan, "Zero filling", METHODS["zero"], scan.zero_filled)
+    if len(stages) > 1 and address().hand != "moving":
+        gain = stages[-1].psnr - stages[0].psnr
+        words = f"{counted(stages[-1].iterations, 'iteration')} {'gain' if gain >= 0 else 'lose'} {abs(gain):.1f} dB."
+        with third:
+            exhibits.chart("Quality by iteration", charts.progress(scan, stages), f"From zero filling, {words}")
+    exhibits.offer("Pattern", "pattern.png", lambda: png(np.fft.fftshift(scan.mask).astype(float)))
+
+
+def _picture(scan: Scan, name: str, title: str, stage: Stage) -> None:
+    shows_error = settings.errors.value
+    shown = charts.ERROR_GAIN * np.abs(stage.picture - scan.recording.values) if shows_error else stage.picture
+    words = imaging.decibels(stage) + (f", error × {charts.ERROR_GAIN}" if shows_error else "")
+    st.markdown(f"**{title}**: {words}")
+    exhibits.picture(name, charts.for_the_eye(shown, scan.non_zeros <= MOST_PIXELS), f"{title}: {words}")
+    exhibits.offer(title, f"{exhibits.slug(title)}.png", partial(png, stage.picture))

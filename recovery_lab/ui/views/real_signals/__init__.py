@@ -1,0 +1,1 @@
+"""The Real signals page's controls and layout."""
