@@ -84,7 +84,7 @@ def reconstruct(
     method : "tv" (least total variation), "wavelet" (least ℓ1 norm of the wavelets) or "zero" (zero filling); for a
         picture with few non-zero pixels, "aols", "gols" or "omp"
     noise_norm : the length of the noise on all masked coefficients together
-    iterations : the most for "tv" and "wavelet"; None for 2000 and 300. They stop sooner if the picture settles
+    iterations : the most for "tv" and "wavelet"; None for 1000 and 300. They stop sooner if the picture settles
     k : the non-zero pixels that a greedy solver looks for; None for as many as fit the data, up to 300
 
     Returns

@@ -80,10 +80,10 @@ class Formula:
         without_noise, with_noise = self.titles
         return (with_noise if noisy else without_noise) or without_noise or with_noise or ""
 
-    def why_silent(self, model: Model, noisy: bool) -> str:
-        if model.signal not in self.signals:
-            return f"{self.title(noisy)} does not apply to {SIGNALS[model.signal]} signals."
-        if model.matrix not in self.matrices:
+    def why_silent(self, matrix: str, noisy: bool, signal: str = "gaussian") -> str:
+        if signal not in self.signals:
+            return f"{self.title(noisy)} does not apply to {SIGNALS[signal]} signals."
+        if matrix not in self.matrices:
             kinds = " or ".join(MATRICES[name] for name in self.matrices)
             return f"{self.title(noisy)} does not apply: it is about {kinds} matrices."
         if self.titles[1 if noisy else 0] is None:

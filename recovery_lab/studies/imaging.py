@@ -23,7 +23,7 @@ from solvers.recovery import Floats
 
 EXACT = 100.0  # dB: a better picture differs from the original only by rounding
 ROUGH_SECONDS = 0.012  # estimated, for the answer that follows a drag
-STAGES = (25, 50, 100, 150, 200, 300, 400, 600, 800, 1100, 1500, 2000)  # iterations after which the picture is shown
+STAGES = (25, 50, 100, 150, 200, 300, 400, 600, 800, 1000)  # iterations after which the picture is shown
 SECONDS_A_PIXEL = {"tv": 1.5e-8, "wavelet": 5e-8}  # estimated, for one iteration
 
 

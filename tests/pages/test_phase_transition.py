@@ -124,9 +124,11 @@ def test_the_axis_runs_out_to_the_noisy_theorems_ceiling(snr_db):
     share = np.mean(sizes.min(axis=1) > np.linalg.norm(sizes, axis=1) * 10 ** (-snr_db / 20))
     assert 0.85 * share <= theorem_in(app, "Phase transition")[1].max() <= share + 0.002
     (ceiling,) = (
-        line for line in app.session_state["downloads"].charts["Phase transition"][0].data if "its ceiling" in line.name
+        line
+        for line in app.session_state["downloads"].charts["Phase transition"][0].data
+        if "its ceiling" in line["name"]
     )
-    assert ceiling.y[0] == pytest.approx(share, abs=0.004)
+    assert ceiling["y"][0] == pytest.approx(share, abs=0.004)
 
 
 def test_the_map_is_one_heat_map_under_every_contour():

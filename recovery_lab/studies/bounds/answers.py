@@ -79,7 +79,11 @@ class Question:
 
     @property
     def formulas(self) -> list[str]:
-        return [key for key in self.wanted if not formula_of(key).why_silent(self.model, self.noisy)]
+        return [
+            key
+            for key in self.wanted
+            if not formula_of(key).why_silent(self.model.matrix, self.noisy, self.model.signal)
+        ]
 
     def design(self, solvers: tuple[str, ...], L: int, engine: str) -> Design | None:
         """None if the problems would be too large to simulate."""
@@ -134,7 +138,7 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
         note = "With no more equations than non-zeros, any k columns fit y."
         answers.append(Answer("Any solver", LIMIT, False, _exactly(k + 1), note, stage=IMPOSSIBLE))
     answers.append(_corollary(question)._replace(stage=PAPER_PROVES))
-    silent = bool(FORMULAS["l1"].why_silent(question.model, noisy))
+    silent = bool(FORMULAS["l1"].why_silent(question.model.matrix, noisy, question.model.signal))
     note = (
         "It is for real signals and Gaussian matrices without noise."
         if silent
@@ -146,7 +150,10 @@ def derived(question: Question, theory: Sequence[list[Point]]) -> list[Answer]:
 
 def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> Answer:
     formula, noisy = formula_of(key), question.noisy
-    n, note = points[0].value if points else math.nan, formula.why_silent(question.model, noisy)
+    n, note = (
+        points[0].value if points else math.nan,
+        formula.why_silent(question.model.matrix, noisy, question.model.signal),
+    )
     if not note and not points:
         note = "Not computed yet."
     elif not note and math.isnan(n):
@@ -167,7 +174,7 @@ def _formula_answer(question: Question, key: str, points: Sequence[Point]) -> An
 def _corollary(question: Question) -> Answer:
     (_, m, k, snr_db), probability = question.cell, question.probability
     name, ratios = f"Corollary III.{6 if question.noisy else 5}.1", question.model.ratios(k, snr_db)
-    if FORMULAS["theorem"].why_silent(question.model, question.noisy):
+    if FORMULAS["theorem"].why_silent(question.model.matrix, question.noisy, question.model.signal):
         return Answer(name, GUARANTEE, True, _exactly(), "It is about real signals and Gaussian or Bernoulli matrices.")
     ratio = None
     if ratios is not None:  # half of the allowed failures go to signals with a smaller ratio than the one assumed

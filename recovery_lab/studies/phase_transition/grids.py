@@ -83,7 +83,11 @@ def automatic(axis: str, cell: Cell, model: Model) -> list[int]:
         return geometric(low, max(low, min(16 * m, 16_384, FAR_ENTRIES // n)), 13)
     most = m if KINDS[model.matrix].transform else max(k, min(FAR_ROWS, FAR_ENTRIES // m))
     near = min(most, rise_ends(m, k) * (4 if model.matrix == "coherent" else 1))
-    far = near if FORMULAS["theorem"].why_silent(model, False) else min(most, theorem_ends(cell, model))
+    far = (
+        near
+        if FORMULAS["theorem"].why_silent(model.matrix, False, model.signal)
+        else min(most, theorem_ends(cell, model))
+    )
     return sorted({*geometric(min(near, max(k + 1, round(1.4 * k))), near, 20), *geometric(near, far, 6)})
 
 

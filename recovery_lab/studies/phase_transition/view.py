@@ -83,7 +83,7 @@ class Phase:
     def why_silent(self, key: str) -> str:
         formula = formula_of(key)
         title = formula.title(self.noisy)
-        if reason := formula.why_silent(self.model, self.noisy):
+        if reason := formula.why_silent(self.model.matrix, self.noisy, self.model.signal):
             return reason
         if key == "oracle":
             return ""
