@@ -1,7 +1,6 @@
 """A real signal rebuilt, and how sparse it is."""
 
 import base64
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -25,11 +24,7 @@ class Rebuilt(NamedTuple):
     colour: str
     values: Floats
     quality: float  # dB
-
-    @property
-    def solver(self) -> str:
-        """The first of those that its title names."""
-        return re.split(" [=≈] ", self.title)[0]
+    solver: str = ""  # the title of the first, if several share it
 
 
 def merged(estimates: Mapping[str, Floats | None], L: int, quality: Callable[[Floats], float]) -> list[Rebuilt]:
@@ -38,7 +33,8 @@ def merged(estimates: Mapping[str, Floats | None], L: int, quality: Callable[[Fl
     scale = max((np.abs(values).max() for values in done.values()), default=0) or 1
     titles = shared_lines({series: values / scale for series, values in done.items()}, ALIKE)
     return [
-        Rebuilt(title, series.entry.colour, done[series], quality(done[series])) for series, title in titles.items()
+        Rebuilt(title, series.entry.colour, done[series], quality(done[series]), series.title)
+        for series, title in titles.items()
     ]
 
 

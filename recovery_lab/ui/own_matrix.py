@@ -1,32 +1,37 @@
 """The user's own matrix, which Phase transition and Why it works share."""
 
+import copy
+
 import streamlit as st
 
 from recovery_lab.files.datasets import read_matrix
-from recovery_lab.files.reading import Source
 from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.ui import settings, uploads
+from recovery_lab.ui.controls import Number
 from recovery_lab.ui.text import literal
 
 KEY = "own_matrix_file"
 
 
-def is_held() -> bool:
-    return uploads.held(KEY) is not None
-
-
-def upload() -> Source | None:
+def upload() -> None:
     words = "Your own A: text, .npy, .npz, .mat or Matrix Market. It stays in this tab, and out of its link."
-    return uploads.upload("Your matrix", KEY, words)
+    uploads.upload("Your matrix", KEY, words)
 
 
-def read(file: Source | None) -> OwnMatrix | None:
-    """Also says what was read."""
-    if file is None:
-        return None
-    own = uploads.private("own_matrix", file, lambda: read_matrix(file))
-    st.caption(literal(" ".join([f"Your matrix {file.name} is {own.shape[0]:,} × {own.shape[1]:,}.", *own.notes])))
-    return own
+def current() -> OwnMatrix | None:
+    """Call it after `upload`, so that a file which is refused can be taken away."""
+    file = uploads.held(KEY)
+    return uploads.private("own_matrix", file, lambda: read_matrix(file)) if file else None
+
+
+def describe(own: OwnMatrix) -> None:
+    st.caption(literal(" ".join([f"Your matrix {own.file_name} is {own.shape[0]:,} × {own.shape[1]:,}.", *own.notes])))
+
+
+def rows_slider(own: OwnMatrix) -> Number:
+    slider = copy.copy(settings.own_n)
+    slider.stops = [stop for stop in slider.stops if stop < own.shape[0]] or [1]
+    return slider
 
 
 def rows(own: OwnMatrix) -> int:

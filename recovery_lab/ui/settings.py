@@ -209,7 +209,7 @@ signal_k = Number("signal_k", "k, terms in a block", 96, "The coefficients that 
 picture_k = Number("picture_k", signal_k.label, 16, signal_k.help + " A block is 16 × 16 pixels.",
                    stops=graded(1, 128), low=1, high=256)
 tones = Text("tones", "Tones (Hz)", "97, 777", "Up to eight whole numbers below 2048.", longest=80)
-kept = Number("kept", "Samples kept of 4096", 128, "Interpolation needs two for each cycle of the highest tone.",
+kept = Number("kept", "Samples kept", 128, "Of each 4096. Interpolation needs two for each cycle of the highest tone.",
               stops=(8, 16, 32, 64, 128, 256, 512, 1024), low=4, high=1024)
 spacing = Choice("spacing", "Samples are taken", "random", "At random moments, or at equal intervals.",
                  {"random": "At random", "even": "Evenly"})

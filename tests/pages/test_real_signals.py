@@ -88,3 +88,4 @@ def test_the_photograph_is_set_beside_plain_shrinking_and_equal_panels_merge():
     assert "PSNR of 20.7 dB. Simply shrinking it does better, with 31.9 dB" in said(app)
     assert "**OLS = AOLS**" in said(app)
     assert "picture=photo" in app.get("page_link")[-1].proto.query_string
+    assert "GOLS (L = 2) does best" in said(finished(open_page("pages/real_signals.py", solvers="gols")))

@@ -39,7 +39,7 @@ def test_two_tones_come_back_from_random_samples(name, seed):
 
 
 def test_even_samples_give_the_textbooks_aliases():
-    assert "hears 9 and 31 Hz, not 97 and 777" in said(finished(page(spacing="even", solvers="aols,omp")))
+    assert "hears 9 and 31 Hz, not 97 and 777" in said(finished(page(spacing="even", solvers="aols,omp,bp")))
 
 
 def test_the_page_plays_and_offers_what_it_recovered():

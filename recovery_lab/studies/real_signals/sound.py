@@ -86,6 +86,10 @@ class Sampling:
         truth = self.sound.samples
         return 10 * math.log10(np.sum(truth**2) / max(np.sum((estimate - truth) ** 2), 1e-20 * np.sum(truth**2)))
 
+    def merit(self, estimate: Floats) -> float:
+        """For ranking recoveries. Of tones, all that counts is whether they are the right ones."""
+        return float(self.heard(estimate) == self.sound.tones) if self.sound.tones else self.quality(estimate)
+
     def spectrum(self, samples: Floats) -> tuple[np.ndarray, Floats]:
         """Frequencies in Hz, and the amplitude at each, as a root mean square over the blocks."""
         amplitudes = np.abs(np.fft.rfft(samples.reshape(-1, BLOCK))) * 2 / BLOCK

@@ -7,7 +7,7 @@ import streamlit as st
 
 from recovery_lab.charts import imaging as charts
 from recovery_lab.files.signals import png
-from recovery_lab.imaging.methods import METHODS, MOST_PIXELS
+from recovery_lab.imaging.methods import METHODS, MOST_PIXELS, PENALTIES
 from recovery_lab.scheduling import precedence
 from recovery_lab.scheduling.jobs import all_of
 from recovery_lab.studies import imaging
@@ -36,21 +36,22 @@ def show(scan: Scan) -> None:
 
 def _pictures(scan: Scan, stages: list[Stage], is_final: bool) -> None:
     st.markdown(text.literal(imaging.sentence(scan, stages[-1], is_final)))
-    first, second, third = st.columns(3)
+    rows = st.container(key="imaging_pictures")
+    first, second, third = rows.columns(3)
     with second:
         _picture(scan, "Result", METHODS[scan.method], stages[-1])
     with third:
         _picture(scan, "Shrunk", "Simply shrunk", scan.plain)
     with first:
         pattern.show(scan)
-    first, second, third = st.columns(3)
+    first, second, third = rows.columns(3)
     with first:
         st.markdown("**Original**")
         original = charts.for_the_eye(scan.recording.values, scan.non_zeros <= MOST_PIXELS)
         exhibits.picture("Original", original, "The original picture.")
     with second:
         _picture(scan, "Zero filling", METHODS["zero"], scan.zero_filled)
-    if len(stages) > 1 and address().hand != "moving":
+    if scan.method in PENALTIES and address().hand != "moving":
         gain = stages[-1].psnr - stages[0].psnr
         words = f"{counted(stages[-1].iterations, 'iteration')} {'gain' if gain >= 0 else 'lose'} {abs(gain):.1f} dB."
         with third:

@@ -9,7 +9,6 @@ from streamlit.delta_generator import DeltaGenerator
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.spec import Spec
-from recovery_lab.files.reading import Source
 from recovery_lab.files.results import MOST_BYTES, read_results, read_spec
 from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.problems.synthetic import why_impossible
@@ -47,13 +46,13 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
         with more:
             overlays = settings.overlays.control()
             settings.opens.control(buttons=True, width="stretch")
-        matrix_file = _file_controls(opened)
+        _file_controls(opened)
         with main:
             if opened:
                 spec, table = finished or (Spec.from_toml(settings.spec.value), None)
                 at = _slice_controls(spec, axis)
             else:
-                (spec, at), table = _sweep_controls(axis, shares, more, own_matrix.read(matrix_file)), None
+                (spec, at), table = _sweep_controls(axis, shares, more, own_matrix.current()), None
     if table is None:
         limits.check_grid(spec)
     else:
@@ -66,12 +65,13 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
 def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: OwnMatrix | None) -> tuple[Spec, Cell]:
     """The rare controls go in `more`."""
     swept = (axis,) if axis else ("n", "k")
-    cell_settings = CELL_SETTINGS | {"n": settings.own_n} if own else CELL_SETTINGS
+    cell_settings = CELL_SETTINGS | {"n": own_matrix.rows_slider(own)} if own else CELL_SETTINGS
     sliders = [setting for name, setting in cell_settings.items() if name not in swept and not (own and name == "m")]
     has_L = axis != "L" and sidebar.takes(settings.solvers.value, "L")
     sidebar.main_sliders(*sliders, *([settings.L] if has_L else []))
     at = Cell(**{name: setting.value for name, setting in cell_settings.items()})
     if own:
+        own_matrix.describe(own)
         at = at._replace(n=own_matrix.rows(own), m=own.shape[1])
     solvers = settings.solvers.control()
     matrix, signal = ("gaussian", settings.signal.control()) if own else sidebar.kinds()
@@ -133,8 +133,7 @@ def _slice_controls(spec: Spec, axis: str | None) -> Cell:
     return Cell(**at)
 
 
-def _file_controls(opened: bool) -> Source | None:
-    """Returns the file of the user's own matrix, if there is one."""
+def _file_controls(opened: bool) -> None:
     if opened:
         st.button("Close the file", icon=":material/close:", on_click=_close, help="Go back to the page's controls.")
     box = st.expander("Open a file")
@@ -147,7 +146,7 @@ def _file_controls(opened: bool) -> Source | None:
         help="A spec (.toml) is run here. A results table (.csv) from this page or `recovery-lab run` is drawn.",
     )
     with box:
-        return own_matrix.upload()
+        own_matrix.upload()
 
 
 def _close() -> None:

@@ -38,11 +38,7 @@ def _sidebar(view: str) -> None:
         settings.angle.control()
         return
     if view == "why":
-        is_own = own_matrix.is_held()
-        sidebar.main_sliders(*((settings.own_n,) if is_own else (settings.n, settings.m)), settings.k)
-        sidebar.seed()
-        for kind in (settings.signal,) if is_own else (settings.matrix, settings.signal):
-            kind.control()
+        _why_sidebar()
         return
     fifth = settings.lam if view == "path" else settings.L
     sidebar.main_sliders(settings.n, settings.m, settings.k, settings.snr_db, fifth)
@@ -62,6 +58,20 @@ def _sidebar(view: str) -> None:
             settings.step.control()
         settings.trial.control()
         settings.typed.control()
+
+
+def _why_sidebar() -> None:
+    top = st.container()
+    own_matrix.upload()
+    own = own_matrix.current()
+    with top:
+        sidebar.main_sliders(*((own_matrix.rows_slider(own),) if own else (settings.n, settings.m)), settings.k)
+        sidebar.seed()
+        if own:
+            own_matrix.describe(own)
+        else:
+            settings.matrix.control()
+        settings.signal.control()
 
 
 def chosen() -> Scene:

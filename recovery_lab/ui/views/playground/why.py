@@ -14,8 +14,7 @@ from recovery_lab.ui.views.playground.controls import LIVE, Scene
 
 
 def show(scene: Scene) -> None:
-    with st.sidebar:
-        own = own_matrix.read(own_matrix.upload())
+    own = own_matrix.current()
     case = replace(scene.case, snr_db=None)
     if own:
         case = replace(case, n=own_matrix.rows(own), m=own.shape[1])

@@ -44,7 +44,7 @@ def results(sampling: Sampling, solvers: tuple[str, ...], options: SolverSetting
     def draw() -> None:
         wholes = {name: sampling.assemble(run.results(i)) for i, name in enumerate(solvers)}
         done = charts.merged(wholes, options.L, sampling.quality)
-        best = max(done, key=lambda one: round(one.quality, 1), default=None)
+        best = max(done, key=lambda one: sampling.merit(one.values), default=None)
         sentence = sound.sentence(sampling, best.solver, best.values) if best else "Nothing is recovered yet."
         st.markdown(text.literal(sentence))
         _row(sampling, "Original", Rebuilt("Original", THEORY, sampling.sound.samples, np.nan))
