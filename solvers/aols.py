@@ -6,7 +6,7 @@ A dense real matrix takes a fast path with the same picks: kernels/greedy.py.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.checks import greedy_arguments
+from solvers.checks import as_operator, greedy_arguments
 from solvers.greedy import has_fast_path, pursue
 from solvers.guards import ChosenColumns
 from solvers.iteration import Iterate, Steps, run_steps
@@ -61,7 +61,7 @@ def aols(
     >>> aols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
     array([0., 0., 2., 1.])
     """
-    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
+    A, y, k, tol = greedy_arguments(as_operator(A, column_norms), y, k, tol)
     if compiled and not trace and has_fast_path(A, y):
         return pursue(A, y, k, L=1, project=True, tol=tol)
     return run_steps(aols_steps, A, y, k, tol, trace)

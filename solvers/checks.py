@@ -38,13 +38,18 @@ def _check_shape(shape: tuple[int, ...]) -> None:
         raise ValueError(f"A must be a matrix with at least one row and one column, but its shape is {shape}.")
 
 
-def as_products(A: Any, y: ArrayLike, column_norms: ArrayLike | None = None) -> tuple[Matrix, Vector]:
-    """`as_system` for a solver that needs only Av and Aᴴv, so that an operator or a sparse matrix stays as it is."""
+def as_operator(A: Any, column_norms: ArrayLike | None = None) -> Any:
+    """For a solver that needs only Av and Aᴴv: a LinearOperator or a sparse matrix as an `Operator`, and any other A as
+    it is."""
     if not (is_operator(A) or scipy.sparse.issparse(A)):
-        return as_system(A, y)
+        return A
     _check_shape(A.shape)
-    vector = _measurements(y, A.shape)
-    return Operator(A, column_norms), vector
+    return Operator(A, column_norms)
+
+
+def as_products(A: Any, y: ArrayLike) -> tuple[Matrix, Vector]:
+    """`as_system`, which lets an `Operator` through."""
+    return (A, _measurements(y, A.shape)) if isinstance(A, Operator) else as_system(A, y)
 
 
 def _measurements(y: ArrayLike, shape: tuple[int, ...]) -> Vector:
@@ -103,10 +108,8 @@ def non_negative(value: object, name: str) -> float:
     return float(value)
 
 
-def greedy_arguments(
-    A: Any, y: ArrayLike, k: int, tol: float, column_norms: ArrayLike | None = None
-) -> tuple[Any, Vector, int, float]:
-    matrix, vector = as_products(A, y, column_norms)
+def greedy_arguments(A: Any, y: ArrayLike, k: int, tol: float) -> tuple[Any, Vector, int, float]:
+    matrix, vector = as_products(A, y)
     return matrix, vector, count(k, "k", min(matrix.shape), "min(n, m)"), non_negative(tol, "tol")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.checks import as_operator
 from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery
 from solvers.revising import fit, largest, revise
@@ -46,4 +47,4 @@ def cosamp(
     >>> cosamp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
     array([0., 0., 2., 0.])
     """
-    return revise(cosamp_steps, A, y, k, tol, trace, column_norms)
+    return revise(cosamp_steps, as_operator(A, column_norms), y, k, tol, trace)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import ArrayLike
 
-from solvers.checks import as_products, count, non_negative
+from solvers.checks import as_operator, as_products, count, non_negative
 from solvers.iteration import Iterate, Steps, run_steps
 from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery, StopReason
@@ -83,7 +83,7 @@ def fista(
     >>> fista([[1, 0], [0, 1]], [3, 0.5], lam=1).x.round(3)
     array([2., 0.])
     """
-    A, y = as_products(A, y)
+    A, y = as_products(as_operator(A), y)
     lam, top = non_negative(lam, "lam"), float(np.abs(correlate(A, y)).max())
     if lam == 0 and top > 0:
         raise ValueError("lam must be above 0 for FISTA. For the limit at 0, use basis_pursuit or lasso.")

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.checks import count, greedy_arguments
+from solvers.checks import as_operator, count, greedy_arguments
 from solvers.greedy import has_fast_path, pursue
 from solvers.guards import ChosenColumns, largest_shares
 from solvers.iteration import Iterate, Steps, run_steps
@@ -73,7 +73,7 @@ def gols(
     >>> gols([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
     array([0., 0., 2., 0.])
     """
-    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
+    A, y, k, tol = greedy_arguments(as_operator(A, column_norms), y, k, tol)
     L = count(L, "L", len(y), "n")
     if compiled and not trace and has_fast_path(A, y):
         return pursue(A, y, k, L=L, project=True, tol=tol)

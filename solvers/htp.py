@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.checks import as_operator
 from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery
 from solvers.revising import fit, largest, revise
@@ -43,4 +44,4 @@ def htp(
     >>> htp([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
     array([0., 0., 2., 1.])
     """
-    return revise(htp_steps, A, y, k, tol, trace, column_norms)
+    return revise(htp_steps, as_operator(A, column_norms), y, k, tol, trace)

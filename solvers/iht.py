@@ -6,6 +6,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import ArrayLike
 
+from solvers.checks import as_operator
 from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery
 from solvers.revising import largest, revise
@@ -65,4 +66,4 @@ def iht(
     >>> iht([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 0], k=1).x.round(6)
     array([0., 0., 2., 0.])
     """
-    return revise(iht_steps, A, y, k, tol, trace, column_norms, MOST_ITERATIONS)
+    return revise(iht_steps, as_operator(A, column_norms), y, k, tol, trace, MOST_ITERATIONS)

@@ -37,11 +37,10 @@ def revise(
     k: int,
     tol: float,
     trace: bool,
-    column_norms: ArrayLike | None = None,
     most_iterations: int = MOST_ITERATIONS,
 ) -> Recovery:
     """Run a method that yields only x, until the residual is small, the method ends, or it has had its iterations."""
-    A, y, k, tol = greedy_arguments(A, y, k, tol, column_norms)
+    A, y, k, tol = greedy_arguments(A, y, k, tol)
     return run_steps(partial(_as_steps, iterates, most_iterations), A, y, k, tol, trace)
 
 

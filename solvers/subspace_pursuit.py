@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.checks import as_operator
 from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery
 from solvers.revising import fit, largest, revise
@@ -45,4 +46,4 @@ def subspace_pursuit(
     >>> subspace_pursuit([[1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]], [2, 2, 1], k=2).x.round(6)
     array([0., 0., 2., 1.])
     """
-    return revise(subspace_pursuit_steps, A, y, k, tol, trace, column_norms)
+    return revise(subspace_pursuit_steps, as_operator(A, column_norms), y, k, tol, trace)

@@ -15,6 +15,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import solvers
 from recovery_lab.problems import make_problem
+from solvers.checks import greedy_arguments
 from tests import literal
 
 ON_PRODUCTS = {
@@ -130,3 +131,8 @@ def test_a_solver_that_needs_the_entries_says_so(name):
 def test_a_bad_operator_is_named(A, options, message):
     with pytest.raises(ValueError, match=message):
         solvers.omp(A, np.ones(4), 2, **options)
+
+
+def test_a_solver_that_does_not_ask_for_operators_gets_a_sparse_matrix_as_an_array():
+    A, *_ = greedy_arguments(scipy.sparse.eye_array(3), np.ones(3), 1, 0.0)
+    assert_allclose(A, np.eye(3))
