@@ -58,6 +58,14 @@ def in_fresh_process(spec: Spec) -> tuple[float, float]:
     return time, kilobytes / 1024
 
 
+def tenfold(name: str, spec: Spec, most: float | None) -> Row:
+    """The two sizes take turns, so that a drift in the machine's speed falls on both."""
+    runs = [(*in_fresh_process(AOLS), *in_fresh_process(spec)) for _ in range(3)]
+    time, memory, larger_time, larger_memory = np.median(runs, axis=0)
+    ours, base = f"{spelled(larger_time)}, {larger_memory:.0f} MB", f"{spelled(time)}, {memory:.0f} MB"
+    return Row(f"AOLS sweep, ten times {name}", ours, f"as above {base}", larger_time / time, at_most=most)
+
+
 def rows() -> Iterator[Row]:
     assert run_sweep(replace(AOLS, trials=LOOP_TRIALS))["successes"].tolist() == spams_successes()
     one, two, loop = race(lambda: run_sweep(AOLS, jobs=1), lambda: run_sweep(AOLS, jobs=2), plain_loop, rounds=7)
@@ -74,8 +82,5 @@ def rows() -> Iterator[Row]:
         "Figure 6, two cores, speed-up", spelled(ours), f"cvxpy {spelled(reference)}", reference / ours, at_least=100
     )
 
-    time, memory = in_fresh_process(AOLS)
-    for name, spec, most in (("the trials", replace(AOLS, trials=10_000), None), ("m", replace(AOLS, m=(2560,)), 15)):
-        larger_time, larger_memory = in_fresh_process(spec)
-        ours_text, base = f"{spelled(larger_time)}, {larger_memory:.0f} MB", f"{spelled(time)}, {memory:.0f} MB"
-        yield Row(f"AOLS sweep, ten times {name}", ours_text, f"as above {base}", larger_time / time, at_most=most)
+    yield tenfold("the trials", replace(AOLS, trials=10_000), None)
+    yield tenfold("m", replace(AOLS, m=(2560,)), 15)
