@@ -98,4 +98,5 @@ def _scaled(A: Matrix, normalise: bool) -> tuple[Matrix, Floats | float, np.ndar
     if normalise:
         return unit_columns(A)
     require_finite(A, "A")
-    return times_power_of_two(A, -exponent_of(A)), 1.0, exponent_of(A)
+    exponent = exponent_of(A)
+    return times_power_of_two(A, -exponent), 1.0, exponent

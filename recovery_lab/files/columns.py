@@ -76,16 +76,18 @@ def read_column(table: Table, j: int, kind: str | None = None) -> Column:
 
 def _complex_column(name: str, values: np.ndarray, words: dict[int, str], kind: str | None) -> Column | None:
     """None unless it holds complex numbers. Cells such as 2j are imaginary if the column's other cells are complex."""
+    guessed = not np.iscomplexobj(values)
+    if guessed and not (words and all(text[-1] in "ij" for text in words.values())):
+        return None
     imaginary = {row: cells.complex_number(text, alone=True) for row, text in words.items()}
     others = [words[row] for row, value in imaginary.items() if value is None]
-    if not (np.iscomplexobj(values) or (words and not others and all(text[-1] in "ij" for text in words.values()))):
+    if guessed and others:
         return None
     if others and kind != NUMBER:
         raise InputError(
             f"The column {excerpt(name)} holds complex numbers, and also {excerpt(others[0])}. Correct that cell, or"
             f" say what the column is ({SAY_KIND})."
         )
-    guessed = not np.iscomplexobj(values)
     values = values.astype(complex)
     values[list(imaginary)] = [np.nan if value is None else value for value in imaginary.values()]
     note = (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.problems.matrices import complex_normal
+from recovery_lab.problems.synthetic import noise_share
 from solvers.recovery import Floats
 
 
@@ -65,5 +66,5 @@ def antenna_example() -> Dataset:
     A = np.exp(1j * np.pi * np.outer(np.arange(ANTENNAS), np.sin(np.radians(angles))))
     x = np.zeros(len(angles), complex)
     x[np.searchsorted(angles, [-33, -6, 12, 16.5])] = np.array([0.7, 0.15, 1, 0.5]) * np.exp(2j * np.pi * rng.random(4))
-    y = A @ x + 10 ** (-30 / 20) * np.linalg.norm(x) * complex_normal(rng, (ANTENNAS,))
+    y = A @ x + noise_share(30) * np.linalg.norm(x) * complex_normal(rng, (ANTENNAS,))
     return Dataset(A, y, tuple(f"{angle:g}°" for angle in angles), "signal", (), x, angles)

@@ -163,8 +163,7 @@ def smallest_on_line(degrees: float) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return a, basis_pursuit(a[None], a[:1], engine="path").x, a * a[0]
 
 
-def ball_takeaway(degrees: float) -> str:
-    _, by_l1, by_l2 = smallest_on_line(degrees)
+def ball_takeaway(degrees: float, by_l1: np.ndarray, by_l2: np.ndarray) -> str:
     miss = float(np.linalg.norm(by_l2 - [1, 0]))
     circle = f"The circle touches off the axes, so its answer is not sparse, and misses by {miss:.2f}."
     circle = circle if miss > 1e-9 else "Only at this one tilt does the circle find x too."

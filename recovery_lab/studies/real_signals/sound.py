@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Sampling:
     snr_db: float | None = None
     seed: int = 0
 
-    @property
+    @cached_property
     def sound(self) -> Sound:
         return self.source if isinstance(self.source, Sound) else chord(self.source)
 
@@ -46,7 +47,7 @@ class Sampling:
         """Two for each tone. A recording is only nearly sparse, and gets as many as its samples can bear."""
         return min(self.n, 2 * len(self.sound.tones)) or max(1, self.n // 5)
 
-    @property
+    @cached_property
     def times(self) -> Indices:
         return moments(self.n, self.spacing, self.seed)
 

@@ -98,7 +98,8 @@ def _guarantee() -> Link:
 def _ball() -> Link:
     with st.container(width=320):
         tilt = settings.lesson_tilt.control()
-    (a, *answers), sentence = lessons.smallest_on_line(tilt), lessons.ball_takeaway(tilt)
+    a, *answers = lessons.smallest_on_line(tilt)
+    sentence = lessons.ball_takeaway(tilt, *answers)
     tilts = sorted({*settings.lesson_tilt.stops, tilt})
     for order, place, answer in zip((1, 2), st.columns(2), answers, strict=True):
         with place:

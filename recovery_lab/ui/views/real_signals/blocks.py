@@ -131,8 +131,8 @@ def _why_blocks_do_poorly() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "Blocks do poorly: each is only roughly sparse, cannot learn from its neighbours, and is measured as"
-            " blindly"
-            " in its fine detail as in its outlines. Measuring a whole picture's Fourier coefficients does far better.",
+            " blindly in its fine detail as in its outlines. Measuring a whole picture's Fourier coefficients does far"
+            " better.",
             width="stretch",
         )
         given = {"picture": "photo", "pattern": "variable", "fourier_share": settings.share.value}
