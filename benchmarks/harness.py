@@ -23,7 +23,7 @@ PATIENCE = 240_000  # milliseconds; the pool runs at low priority, and so crawls
 SETTLED = """() => {
     const all = selector => [...document.querySelectorAll(selector)];
     const quiet = all('[data-test-script-state=notRunning] .st-key-slider_receipt .stBidiComponent').length
-        && !all('[data-testid*=Skeleton], [class*=st-key-stop_], .lab-stale').length
+        && !all('[data-testid*=Skeleton], [class*=st-key-stop_], .lab-stale, .lab-draft').length
         && all('[class*=st-key-chart_]').every(chart => chart.querySelector('.main-svg'))
         && all('[class*=st-key-slider_for_]').every(slider => slider.querySelector('input'));
     window.quietPolls = quiet ? window.quietPolls + 1 : 0;

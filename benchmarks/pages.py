@@ -31,10 +31,12 @@ CURVES = plot("phase-transition")
 
 def shows(k: int) -> str:
     """Whether the Playground's three quick charts all show this k."""
+    residuals = plot("residual-by-iteration")
+    drafted = f"{residuals}?.querySelector('.lab-draft [data-line]')?.getAttribute('d').split('L')"
     return (
         f"{plot('the-problem')}?.textContent.includes('k = {k} ')"
         f" && {plot('coefficients')}?.textContent.includes('of {k} found')"
-        f" && {plot('residual-by-iteration')}?._fullData?.[0].x.length == {k + 1}"
+        f" && ({drafted} ?? {residuals}?._fullData?.[0].x)?.length == {k + 1}"
     )
 
 
@@ -43,7 +45,7 @@ def key_press(page: Page, condition: str) -> float:
     page.evaluate(STOPWATCH, ["keydown", condition])
     page.keyboard.press("ArrowRight")
     took = page.evaluate("window.stopwatch")
-    page.wait_for_timeout(700)
+    page.wait_for_timeout(1200)  # for the slower solvers and for plotly, which must not slow the other page
     return float(took)
 
 

@@ -33,10 +33,20 @@ FORMULA_LINES = {
 
 
 def figure(
-    traces: Sequence[Trace], *, height: int = 430, labels: bool = False, frames: Sequence[Trace] = (), **layout: Any
+    traces: Sequence[Trace],
+    *,
+    height: int = 430,
+    labels: bool = False,
+    draft: bool = False,
+    frames: Sequence[Trace] = (),
+    **layout: Any,
 ) -> Plot:
-    """With `labels`, the dashboard names the lines where they run, and only a stand-alone page shows the legend."""
-    base = {
+    """With `labels`, the dashboard names the lines where they run, and only a stand-alone page shows the legend.
+
+    With `draft`, the dashboard draws new data itself before plotly does, which keeps up with a drag. Such a figure
+    needs fixed margins, a range on both axes, and only the marks that ui/browser/shapes.js knows.
+    """
+    base: dict[str, Any] = {
         "template": {"layout": {}},
         "height": height,
         "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
@@ -46,6 +56,8 @@ def figure(
     }
     if labels:
         base |= {"meta": {"labels": True}, "showlegend": True}
+    if draft:
+        base["meta"] = {"labels": labels, "draft": True}
     return Plot(list(traces), base | layout, list(frames))
 
 

@@ -29,7 +29,7 @@ def _picture(values: Floats, marked: np.ndarray | bool, largest: float, box: tup
     dx, dy = width / values.shape[1], height / values.shape[0]
     source = f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
     place = {"x0": left + dx / 2, "dx": dx, "y0": top + dy / 2, "dy": dy}
-    return {"type": "image", "source": source, "hoverinfo": "skip", **place}
+    return {"type": "image", "source": source, "hoverinfo": "skip", "meta": box, **place}
 
 
 def equation(sketch: Sketch) -> Plot:
@@ -62,6 +62,7 @@ def equation(sketch: Sketch) -> Plot:
     return theme.figure(
         traces,
         height=160,
+        draft=True,
         margin={"l": 20, "r": 44, "t": 20, "b": 20},
         xaxis=hidden | {"range": [y_left, noise_left + thick]},
         yaxis=hidden | {"range": [n + 0.3 * thick, x_top]},

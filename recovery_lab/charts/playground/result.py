@@ -85,6 +85,7 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
     return theme.figure(
         [stems, *_marks(outcomes, scale), theme.words([span[0]] * len(levels), heights, titles)],
         height=MARGIN["t"] + MARGIN["b"] + panel * len(outcomes),
+        draft=True,
         xaxis=axis("index j", range=span, **FIXED),
         yaxis=axis(
             "|xⱼ|" if outcomes[0].is_complex else "xⱼ",
@@ -114,12 +115,12 @@ def residuals(outcomes: Sequence[Outcome], height: int) -> Plot:
             theme.markers("after pruning", ends[0], ends[1], {"symbol": "square-open", "size": 9, "color": GREY})
         )
     shown = np.concatenate(list(shares.values()))
+    low, high = np.log10([shown.min(), shown.max()])
+    spare = 0.06 * (high - low or 1)
+    yaxis = theme.log_axis("share of y left", shown, range=[low - spare, high + spare], **FIXED)
     if shown.min() < 1e-3:
-        ticks: Trace = {"tickvals": [1, 1e-3, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻³", "≤10⁻⁶"]}
-        yaxis = axis("share of y left", log=True, **FIXED, **ticks)
-    else:
-        yaxis = theme.log_axis("share of y left", shown, **FIXED)
+        yaxis |= {"tickvals": [1, 1e-3, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻³", "≤10⁻⁶"]}
+    last = max(1, *(len(values) - 1 for values in shares.values()))
+    xaxis = axis("iteration", range=[0, 1.02 * last], **FIXED)
     margin = MARGIN | {"l": 68, "t": 4}
-    return theme.figure(
-        traces, height=height, labels=True, xaxis=axis("iteration", **FIXED), yaxis=yaxis, margin=margin
-    )
+    return theme.figure(traces, height=height, labels=True, draft=True, xaxis=xaxis, yaxis=yaxis, margin=margin)

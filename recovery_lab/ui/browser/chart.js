@@ -1,8 +1,9 @@
 /** A plotly chart that stays on the page and is updated in place, at most once a frame. */
 
+import { Draft } from "./draft.js";
 import { append, componentOf } from "./elements.js";
 import { turn } from "./handle.js";
-import { Labels } from "./labels.js";
+import { drawingOf, Labels } from "./labels.js";
 import { dressed, lookOf } from "./look.js";
 import { Player } from "./player.js";
 import { afterReceipt } from "./reports.js";
@@ -17,6 +18,7 @@ import { View } from "./view.js";
  * @property {boolean} clickable
  */
 
+const DRAFT_LIFE = 400; // milliseconds without a new figure, after which plotly replaces a draft
 const NO_PLOTLY = "The charts could not be loaded from the server. Reload the page: its address keeps your settings.";
 
 /** @type {Promise<any> | undefined} */
@@ -47,7 +49,9 @@ class Chart {
   listening = new AbortController();
   unread = ""; // the newest figure, as JSON
   nextFrame = 0;
+  draftTimer = 0;
   outdated = false;
+  isNew = false; // the figure has not been drawn yet
   pressed = false;
   turning = false; // the pointer holds a line that it can turn
 
@@ -58,12 +62,14 @@ class Chart {
     this.player = new Player(this.root, redraw);
     this.canvas = append(this.root, "div", { class: "lab-canvas" });
     this.plot = /** @type {import("./types.js").Plot} */ (/** @type {unknown} */ (append(this.canvas, "div")));
+    this.draft = new Draft(this.plot);
     this.labels = new Labels(this.canvas, this.view, redraw);
 
     this.resizing = new ResizeObserver(() => this.takeLook());
     this.resizing.observe(this.root);
     const options = { signal: this.listening.signal, capture: true };
     window.addEventListener("resize", () => this.takeLook(), options);
+    this.canvas.addEventListener("pointerover", () => this.replaceDraft(), options);
     // Nothing is redrawn under a pressed button, so no click or zoom is cut in two.
     this.canvas.addEventListener("pointerdown", (event) => this.press(event), options);
     window.addEventListener("pointermove", (event) => this.turnLine(event), options);
@@ -104,7 +110,7 @@ class Chart {
   read = () => {
     if (!this.unread) return;
     const figure = JSON.parse(this.unread);
-    [this.figure, this.unread] = [figure, ""];
+    [this.figure, this.unread, this.isNew] = [figure, "", true];
     this.player.load(figure);
     this.canvas.classList.toggle("lab-handle", Boolean(figure.layout.meta?.handle));
     this.canvas.style.minHeight ||= `${figure.layout.height}px`;
@@ -145,15 +151,37 @@ class Chart {
     const figure = dressed({ ...this.figure, data: this.player.showIn(this.figure.data) }, look);
     if (figure.layout.meta?.labels) figure.layout.showlegend = false;
     this.view.applyTo(figure);
+    window.clearTimeout(this.draftTimer);
+    this.draftTimer = 0;
+    if (this.isNew && this.draft.suits(figure)) {
+      const drawing = this.draft.show(figure);
+      this.labels.draw(figure.layout.meta.labels ? drawing : undefined, look);
+      this.draftTimer = window.setTimeout(() => this.redraw(), DRAFT_LIFE);
+    } else {
+      this.drawWithPlotly(figure);
+    }
+    this.isNew = false;
+  }
+
+  /** @param {import("./types.js").Figure} figure */
+  drawWithPlotly({ data, layout }) {
     const isFirst = !this.config;
     this.config ??= this.configuration();
-    this.canvas.style.minHeight = `${figure.layout.height}px`;
-    this.plotly.react(this.plot, figure.data, figure.layout, this.config).then(() => this.drawLabels());
+    this.canvas.style.minHeight = `${layout.height}px`;
+    this.plotly.react(this.plot, data, layout, this.config).then(() => this.showPlotly());
     if (isFirst) this.listen();
   }
 
-  drawLabels() {
-    if (this.root.isConnected && this.look) this.labels.draw(this.plot, this.look);
+  /** Plotly has finished drawing, though a newer draft may have come meanwhile. */
+  showPlotly() {
+    if (this.draftTimer || !this.root.isConnected || !this.look) return;
+    this.draft.remove();
+    this.labels.draw(this.plot.layout.meta?.labels ? drawingOf(this.plot) : undefined, this.look);
+  }
+
+  /** Hover, zoom and the camera are plotly's, so it takes over as soon as a pointer comes that is not dragging. */
+  replaceDraft() {
+    if (this.draftTimer) this.draw();
   }
 
   configuration() {
@@ -167,7 +195,7 @@ class Chart {
   listen() {
     this.plot.on("plotly_relayout", (changes) => {
       this.view.noteZoom(changes, this.plot.layout);
-      this.drawLabels();
+      this.showPlotly();
     });
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
     this.plot.on("plotly_legenddoubleclick", () => false);
@@ -198,6 +226,7 @@ class Chart {
 
   close() {
     cancelAnimationFrame(this.nextFrame);
+    window.clearTimeout(this.draftTimer);
     [this.figure, this.unread] = [undefined, ""];
     this.player.pause();
     this.resizing.disconnect();

@@ -13,15 +13,22 @@ import { groupOf } from "./view.js";
 const LONGEST_ROW = 18; // characters; a longer name is broken before its brackets
 
 /**
- * @param {Trace} trace As plotly has decoded it.
- * @param {import("./types.js").Layout} layout
+ * What plotly has drawn.
+ * @param {Plot} plot
+ * @returns {import("./types.js").Drawing}
  */
-function pixelsOf(trace, layout) {
-  const [xaxis, yaxis] = [layout[trace.xaxis.replace("x", "xaxis")], layout.yaxis];
-  return Array.from(trace.x ?? [], (x, i) => ({
-    x: xaxis._offset + xaxis.d2p(x),
-    y: yaxis._offset + yaxis.d2p(trace.y[i]),
-  }));
+export function drawingOf(plot) {
+  const layout = plot._fullLayout;
+  const { l: x, t: y, w: width, h: height } = layout._size;
+  return {
+    traces: plot._fullData,
+    area: { x, y, width, height },
+    obstacles: annotationBoxes(plot),
+    pixelOf(trace, i) {
+      const [xaxis, yaxis] = [layout[trace.xaxis.replace("x", "xaxis")], layout.yaxis];
+      return { x: xaxis._offset + xaxis.d2p(trace.x[i]), y: yaxis._offset + yaxis.d2p(trace.y[i]) };
+    },
+  };
 }
 
 /**
@@ -63,31 +70,29 @@ export class Labels {
   }
 
   /**
-   * Label each trace that would be in the legend, if the figure asks for that.
-   * @param {Plot} plot
+   * Label each trace that would be in the legend. With no drawing, there are no labels.
+   * @param {import("./types.js").Drawing | undefined} drawing
    * @param {import("./look.js").Look} look
    */
-  draw(plot, look) {
-    const wanted = plot.layout.meta?.labels ? plot._fullData : [];
-    const traces = wanted.filter((trace) => trace.visible && trace.showlegend);
+  draw(drawing, look) {
+    const traces = drawing?.traces.filter((trace) => trace.visible && trace.showlegend) ?? [];
     for (const [group, { button, leader }] of this.labels) {
       if (traces.some((trace) => groupOf(trace) === group)) continue;
       button.remove();
       leader.remove();
       this.labels.delete(group);
     }
-    if (traces.length === 0) return;
+    if (!drawing) return;
 
     this.layer.style.fontSize = `${fontSize(look)}px`;
     const labels = traces.map((trace) => this.labelFor(trace, look));
     const lines = labels.map(({ button, place }, i) => ({
-      points: pixelsOf(traces[i], plot._fullLayout),
+      points: Array.from(traces[i].x ?? [], (_, point) => drawing.pixelOf(traces[i], point)),
       width: button.offsetWidth,
       height: button.offsetHeight,
       before: place?.box,
     }));
-    const { l: x, t: y, w: width, h: height } = plot._fullLayout._size;
-    placeLabels(lines, { x, y, width, height }, annotationBoxes(plot)).forEach((place, i) => {
+    placeLabels(lines, drawing.area, drawing.obstacles).forEach((place, i) => {
       // Hiding a line can take it out of the axes' range, and its label must stay to bring it back.
       labels[i].place = place ?? (traces[i].visible === true ? undefined : labels[i].place);
       moveIntoPlace(labels[i]);

@@ -6,7 +6,7 @@
 const LEAST_FONT = 14; // pixels
 const LEAST_CONTRAST = 4.6; // a little above the 4.5 that WCAG asks of text
 const NARROW = 480; // pixels
-const GRID = "rgba(138,143,152,0.25)";
+export const GRID = "rgba(138,143,152,0.25)";
 
 /**
  * @param {HTMLElement} element

@@ -24,4 +24,13 @@
 /** @typedef {{x: number, y: number}} Point In pixels, from the chart's top left corner. */
 /** @typedef {Point & {width: number, height: number}} Box */
 
+/**
+ * What is on the screen, whether plotly drew it or it is a draft.
+ * @typedef {object} Drawing
+ * @property {Trace[]} traces
+ * @property {Box} area The plot within its axes.
+ * @property {Box[]} obstacles Text that labels must keep clear of.
+ * @property {(trace: Trace, i: number) => Point} pixelOf Where a trace's point is.
+ */
+
 export {};
