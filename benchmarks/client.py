@@ -21,7 +21,7 @@ class Client:
         self._arrived = asyncio.Event()
         self.charts: dict[str, tuple[str, float]] = {}  # by key: a digest of the figure, and when it came
         self.buttons: dict[str, str] = {}  # by label: the widget's id
-        self.sliders: dict[str, str] = {}  # by setting: the widget's id
+        self._relay = ("", "")  # the ids of the receipt, which passes on a drag's reports, and of its fragment
         self.receipt = 0  # the last report that the server has answered
         self.errors: list[str] = []
         self.progress = ""
@@ -53,10 +53,9 @@ class Client:
         """Report one value of a drag as the slider does, and wait for its receipt."""
         message, serial = BackMsg(), self.receipt + 1
         message.rerun_script.query_string, message.rerun_script.page_name = query, self._page
-        report = {"value": str(value), "hand": "moving", "serial": serial}
-        message.rerun_script.widget_states.widgets.add(
-            id=self.sliders[setting], json_value=json.dumps({"report": report})
-        )
+        widget, message.rerun_script.fragment_id = self._relay
+        report = {"setting": setting, "value": str(value), "hand": "moving", "serial": serial}
+        message.rerun_script.widget_states.widgets.add(id=widget, json_value=json.dumps({"report": report}))
         await self._socket.send(message.SerializeToString())
         await self._until(lambda: self.receipt == serial)
 
@@ -84,7 +83,7 @@ class Client:
             message = ForwardMsg.FromString(data)
             kind = message.WhichOneof("type")
             if kind == "delta":
-                self._note(message.delta.new_element)
+                self._note(message.delta.new_element, message.delta.fragment_id)
             elif kind == "new_session":  # at the start of every run
                 timer = None
             elif kind == "auto_rerun":
@@ -95,10 +94,10 @@ class Client:
                 self.idle = True
                 self._arrived.set()
 
-    def _note(self, element: Any) -> None:
+    def _note(self, element: Any, fragment: str) -> None:
         kind = element.WhichOneof("type")
         if kind == "bidi_component":
-            self._note_component(element.bidi_component)
+            self._note_component(element.bidi_component, fragment)
         elif kind == "button":
             self.buttons[element.button.label] = element.button.id
         elif kind == "progress":
@@ -106,13 +105,12 @@ class Client:
         elif kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(str(element))
 
-    def _note_component(self, component: Any) -> None:
+    def _note_component(self, component: Any, fragment: str) -> None:
         key = component.id.split("-", 2)[2]
         if component.component_name == "lab_chart":
             digest = hashlib.sha256(component.json.encode()).hexdigest()
             self.charts[key.removeprefix("chart_")] = digest, time.perf_counter()
-        elif component.component_name == "lab_slider":
-            self.sliders[key.removeprefix("slider_for_")] = component.id
         elif component.component_name == "lab_receipt":
+            self._relay = component.id, fragment
             self.receipt = json.loads(component.json)["serial"]
             self._arrived.set()

@@ -25,7 +25,6 @@ class Address:
     problems: dict[str, str] = field(default_factory=dict)  # a sentence for each value that could not be used
     controls: list[str] = field(default_factory=list)  # the settings whose controls this run has drawn
     hand: Hand = "off"
-    follower: str | None = None  # the key of the fragment that alone runs during a drag, if the page has one
     serial: int = 0  # of the last report from a slider
     _widgets: dict[str, tuple[Any, Callable[[Any], None]]] = field(default_factory=dict)
     _outdated: list[dict[str, str]] = field(default_factory=list)  # addresses that the browser may still hold
@@ -35,7 +34,7 @@ class Address:
 
     def load(self, page: str) -> None:
         """Start a run. A click just after an edit still carries the old address, so then the session's copy wins."""
-        self.used, self.problems, self.controls, self.follower = {}, {}, [], None
+        self.used, self.problems, self.controls = {}, {}, []
         if page != self._page:
             self._page, self.hand = page, "off"
         elif self.hand == "moving":  # each run of a drag brings a report of its own

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from recovery_lab.ui import components, slides, tabs
+from recovery_lab.ui import components, slides
 from recovery_lab.ui.address import address
 from recovery_lab.wording import excerpt
 
@@ -124,15 +124,12 @@ class Number(Setting[Any]):
         stops = [(self.nothing, self.nothing)] if self.nothing else []
         stops += [(self.spell(number), self.shown(number)) for number in numbers]
         key = f"slider_for_{self.name}"
+        data = {"setting": self.name, "label": self.label, "help": self.help, "value": self.spell(value)}
         with place:
-            state = components.slider(
-                key=key,
-                data={"label": self.label, "help": self.help, "stops": stops, "value": self.spell(value)},
-                on_report_change=_run_follower_alone,
-            )
-        address().watch(key, dict(state), self._take_report)
+            state = components.slider(key=key, data=data | {"stops": stops})
+        address().watch(key, dict(state), self.take_report)
 
-    def _take_report(self, state: Mapping[str, Any]) -> None:
+    def take_report(self, state: Mapping[str, Any]) -> None:
         """`state` comes from browser/slider.js, and is checked as a link's value is."""
         here = address()
         try:
@@ -151,16 +148,6 @@ class Number(Setting[Any]):
         chosen = address().used[self.name] = chosen if chosen in spelled else next(iter(spelled))
         self._show(st.selectbox, chosen, spelled.__getitem__, options=list(spelled))
         return spelled[chosen]
-
-
-def _run_follower_alone() -> None:
-    """A slider's callback. If it does nothing, the whole page runs, and takes the slider's value when it starts."""
-    here = address()
-    if here.follower:
-        with tabs.this_tab().running:
-            here.take_changes()
-        if here.hand == "moving":
-            st.rerun(here.follower)
 
 
 @dataclass

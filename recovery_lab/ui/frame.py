@@ -81,16 +81,16 @@ def follow_drags(draw: Callable[[], None]) -> None:
     So it must read its settings from the address, and draw only in its own place.
     """
 
-    @st.fragment(key="follower")
+    @st.fragment
     def follower() -> None:
         with tabs.this_tab().running:
+            address().take_changes()
             place = st.container()
-            receipt.reserve()
+            receipt.reserve(relays=True)
             with precedence.turn(dragging=address().hand == "moving"), place, guarded():
                 draw()
             receipt.send()
 
-    address().follower = "follower"
     follower()
 
 

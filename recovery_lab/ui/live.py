@@ -53,6 +53,8 @@ class Run(Bundle):
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
         if self.active and not self.is_quick:
             receipt.send()
+            if address().hand == "moving":  # a relayed report cannot interrupt this run, and would wait with it
+                return
         deadline = time.monotonic() + seconds
         while self.active and not until() and time.monotonic() < deadline:
             time.sleep(0.005 if self.is_quick else 0.02)

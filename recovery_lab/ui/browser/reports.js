@@ -4,8 +4,9 @@
  */
 
 /** @typedef {"moving" | "resting" | "off"} Hand Where the user's hand is: `Address.hand` on the server. */
-/** @typedef {{value: string, hand: Hand}} Report */
+/** @typedef {{setting: string, value: string, hand: Hand}} Report */
 /** @typedef {{send: (report: Report & {serial: number}) => void, follow: () => void}} Sender */
+/** @typedef {import("./types.js").Component<{serial: number, relays: boolean}>} Receipt */
 
 const FIRST_RETRY = 3000; // milliseconds without a receipt, as after a lost connection; it doubles each time
 
@@ -17,6 +18,10 @@ let waiting = new Map();
 let inFlight = new Map();
 /** @type {Set<() => void>} */
 const deferred = new Set();
+/** @type {Receipt | undefined} The last one. */
+let receipt;
+/** @type {Hand} */
+let lastHand = "off";
 let serial = Date.now();
 let retry = 0;
 
@@ -43,13 +48,26 @@ export function afterReceipt(redraw) {
   else deferred.add(redraw);
 }
 
+/**
+ * Whether a report may go through the receipt, so that only the part of the page that follows drags runs again.
+ * That does not interrupt a run of the whole page, which may be waiting for slow work unless a drag caused it.
+ * @param {Report} newest
+ */
+function canRelay({ hand }) {
+  if (hand !== "moving" || !receipt?.data.relays || !receipt.parentElement.isConnected) return false;
+  return lastHand === "moving" || receipt.parentElement.closest("[data-test-script-state=notRunning]") !== null;
+}
+
 /** @param {number} patience Milliseconds to wait for the receipt. */
 function sendWaiting(patience) {
+  const isRetry = inFlight.size > 0;
   inFlight = new Map([...inFlight, ...waiting].filter(([sender]) => senders.has(sender)));
   waiting = new Map();
   for (const [sender, newest] of inFlight) {
     serial += 1;
-    sender.send({ ...newest, serial });
+    if (inFlight.size === 1 && !isRetry && canRelay(newest)) receipt?.setStateValue("report", { ...newest, serial });
+    else sender.send({ ...newest, serial });
+    lastHand = newest.hand;
   }
   if (inFlight.size > 0) {
     retry = window.setTimeout(() => sendWaiting(2 * patience), patience);
@@ -67,9 +85,11 @@ function redrawDeferred() {
 
 /**
  * The receipt: an invisible component that names the last report whose quick results have been sent.
- * @param {import("./types.js").Component<{serial: number}>} component
+ * @param {Receipt} component
  */
-export default function receive({ data }) {
+export default function receive(component) {
+  receipt = component;
+  const { data } = component;
   if (data.serial < serial) return;
   window.clearTimeout(retry);
   const sendNext = () => {

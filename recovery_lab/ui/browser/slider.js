@@ -5,6 +5,7 @@ import { answered, report, senders } from "./reports.js";
 
 /**
  * @typedef {object} SliderData
+ * @property {string} setting Its name in the address.
  * @property {string} label
  * @property {string} help
  * @property {[value: string, shown: string][]} stops
@@ -90,7 +91,7 @@ class Slider {
   tell(hand) {
     window.clearTimeout(this.restTimer);
     const [value] = this.stops[this.input.valueAsNumber];
-    report(this, { value, hand });
+    report(this, { setting: this.component?.data.setting ?? "", value, hand });
   }
 
   /** @param {object} newest */
