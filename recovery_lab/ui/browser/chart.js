@@ -51,7 +51,6 @@ class Chart {
   nextFrame = 0;
   draftTimer = 0;
   outdated = false;
-  isNew = false; // the figure has not been drawn yet
   pressed = false;
   turning = false; // the pointer holds a line that it can turn
 
@@ -110,11 +109,11 @@ class Chart {
   read = () => {
     if (!this.unread) return;
     const figure = JSON.parse(this.unread);
-    [this.figure, this.unread, this.isNew] = [figure, "", true];
+    [this.figure, this.unread] = [figure, ""];
     this.player.load(figure);
     this.canvas.classList.toggle("lab-handle", Boolean(figure.layout.meta?.handle));
     this.canvas.style.minHeight ||= `${figure.layout.height}px`;
-    this.redraw();
+    if (!this.drawDraft()) this.redraw();
   };
 
   /** @param {PointerEvent} event */
@@ -144,27 +143,36 @@ class Chart {
     });
   }
 
-  draw() {
-    const look = this.look;
-    if (!this.plotly || !this.figure || !look?.width) return;
-    this.outdated = false;
-    const figure = dressed({ ...this.figure, data: this.player.showIn(this.figure.data) }, look);
+  /**
+   * The figure as it is to be drawn now.
+   * @param {import("./types.js").Figure} source
+   * @param {import("./look.js").Look} look
+   */
+  prepared(source, look) {
+    const figure = dressed({ ...source, data: this.player.showIn(source.data) }, look);
     if (figure.layout.meta?.labels) figure.layout.showlegend = false;
     this.view.applyTo(figure);
-    window.clearTimeout(this.draftTimer);
-    this.draftTimer = 0;
-    if (this.isNew && this.draft.suits(figure)) {
-      const drawing = this.draft.show(figure);
-      this.labels.draw(figure.layout.meta.labels ? drawing : undefined, look);
-      this.draftTimer = window.setTimeout(() => this.redraw(), DRAFT_LIFE);
-    } else {
-      this.drawWithPlotly(figure);
-    }
-    this.isNew = false;
+    return figure;
   }
 
-  /** @param {import("./types.js").Figure} figure */
-  drawWithPlotly({ data, layout }) {
+  /** Says whether it could. */
+  drawDraft() {
+    if (!this.figure?.layout.meta?.draft || !this.look || this.pressed) return false;
+    const figure = this.prepared(this.figure, this.look);
+    if (!this.draft.fits(figure)) return false;
+    const drawing = this.draft.show(figure);
+    this.labels.draw(figure.layout.meta.labels ? drawing : undefined, this.look);
+    window.clearTimeout(this.draftTimer);
+    this.draftTimer = window.setTimeout(() => this.redraw(), DRAFT_LIFE);
+    return true;
+  }
+
+  draw() {
+    if (!this.plotly || !this.figure || !this.look?.width) return;
+    window.clearTimeout(this.draftTimer);
+    this.draftTimer = 0;
+    this.outdated = false;
+    const { data, layout } = this.prepared(this.figure, this.look);
     const isFirst = !this.config;
     this.config ??= this.configuration();
     this.canvas.style.minHeight = `${layout.height}px`;

@@ -91,12 +91,11 @@ export class Draft {
   }
 
   /**
-   * Whether the figure allows a draft, and fits in the frame that plotly last drew.
+   * Whether the figure fits in the frame that plotly last drew.
    * @param {import("./types.js").Figure} figure
    */
-  suits({ layout }) {
-    const frame = this.plot.layout;
-    return Boolean(layout.meta?.draft) && ["width", "height", "uirevision"].every((key) => layout[key] === frame?.[key]);
+  fits({ layout }) {
+    return ["width", "height", "uirevision"].every((key) => layout[key] === this.plot.layout?.[key]);
   }
 
   /**
