@@ -69,6 +69,7 @@ function sendWaiting(patience) {
     else sender.send({ ...newest, serial });
     lastHand = newest.hand;
   }
+  document.body.classList.toggle("lab-dragging", lastHand === "moving");
   if (inFlight.size > 0) {
     retry = window.setTimeout(() => sendWaiting(2 * patience), patience);
   } else {
@@ -97,11 +98,12 @@ export default function receive(component) {
     inFlight.clear();
     sendWaiting(FIRST_RETRY);
   };
-  if ([...waiting.values()].some(({ hand }) => hand === "moving")) {
+  const hands = Array.from(waiting.values(), ({ hand }) => hand);
+  if (!hands.includes("moving")) redrawDeferred();
+  if (hands.length === 0 || hands.includes("moving")) {
     sendNext();
   } else {
-    // The end of a drag starts slow work and renews the whole page, so its last picture is drawn first.
-    redrawDeferred();
+    // The end of a drag starts slow work and renews the whole page, so its last picture is shown first.
     requestAnimationFrame(() => requestAnimationFrame(sendNext));
   }
 }
