@@ -95,7 +95,7 @@ def markers(name: str, x: ArrayLike, y: ArrayLike, style: dict[str, Any], **opti
 
 
 def words(x: ArrayLike, y: ArrayLike, texts: Sequence[str], **options: Any) -> Trace:
-    """Text at points of the plot. Plotly draws this far sooner than annotations."""
+    """Text at points of the plot."""
     quiet: Trace = {"hoverinfo": "skip", "cliponaxis": False, "showlegend": False, "meta": DECORATION}
     return line("", x, y, {}, **{"mode": "text", "text": list(texts), "textposition": "middle right"} | quiet | options)
 

@@ -37,6 +37,7 @@ class Run(Bundle):
     postponed: bool = False  # a slider is moving, so the jobs are still those of earlier settings
     outdated: bool = False  # what is on the screen is for earlier settings, and its successor will take a while
     last_drawing: Callable[[], None] | None = None
+    drawn_needs: Sequence[Need] = ()  # those of the last drawing
 
     def set_mode(self, mode: str) -> None:
         self.mode = mode
@@ -86,8 +87,8 @@ def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float
     changed = list(needs) != list(run.needs)
     if changed:
         run.is_quick = _follows_drag(needs)
-    run.outdated = changed and not run.is_quick and run.last_drawing is not None
-    run.postponed = changed and not run.is_quick and address().hand == "moving"
+    run.outdated = needs != run.drawn_needs and not run.is_quick and run.last_drawing is not None
+    run.postponed = (changed or run.outdated) and not run.is_quick and address().hand == "moving"
     if run.postponed:
         for job in run.jobs:
             job.release(run.owner)
@@ -178,7 +179,7 @@ def show(
     if not run.postponed:
         first_units = [(job, min(amount, 1)) for job, amount in zip(run.jobs, run.asked, strict=True)]
         run.wait(patience, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
-        run.last_drawing = draw
+        run.last_drawing, run.drawn_needs = draw, run.needs
     polling = run.active and not run.postponed
     with toolbar:
         if not run.postponed:

@@ -4,6 +4,8 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.gestures import drag, plot, point_on, watching
 from benchmarks.harness import settle
@@ -11,6 +13,15 @@ from tests.browser.helpers import centre, downloaded, visit
 
 CURVES = plot("phase-transition")
 LONG_SWEEP = "/phase_transition?solvers=aols,gols,omp&n_values=20:70:10&overlays=theorem&trials=100000&auto=off"
+# The hand stays on the slider, and never rests.
+TWO_MOVES = """input => {
+    input.dispatchEvent(new Event('pointerdown'));
+    for (const _ of [1, 2]) {
+        input.stepUp();
+        input.dispatchEvent(new Event('input'));
+    }
+    setInterval(() => input.dispatchEvent(new Event('input')), 20);
+}"""
 
 
 def k_slider(page):
@@ -81,6 +92,33 @@ def test_one_value_is_in_flight_and_the_last_is_never_lost(page, server):
     holding = False
     expect(tab.get_by_text("30 non-zeros among 256").first).to_be_visible()
     expect(tab).to_have_url(re.compile("k=30"))
+    tab.close()
+
+
+def test_a_drag_interrupts_a_run_of_the_whole_page_and_then_reruns_only_its_fragment(page, server):
+    """The ends of runs are kept from the browser, so to it the page is always still running."""
+    requests = []
+
+    def connect(socket):
+        def pass_on(message):
+            parsed = ForwardMsg.FromString(message)
+            if not parsed.HasField("session_status_changed") or parsed.session_status_changed.script_is_running:
+                socket.send(message)
+
+        upstream = socket.connect_to_server()
+        socket.on_message(lambda message: (requests.append(BackMsg.FromString(message)), upstream.send(message)))
+        upstream.on_message(pass_on)
+
+    tab = page.context.browser.new_page(viewport={"width": 1280, "height": 720})
+    tab.route_web_socket(re.compile("stream"), connect)
+    tab.goto(f"{server.url}/?k=2&solvers=aols")
+    expect(tab.locator(".st-key-slider_receipt .stBidiComponent")).to_be_attached()
+    expect(tab.get_by_text("2 non-zeros among 256").first).to_be_visible()
+    requests.clear()
+    k_slider(tab).evaluate(TWO_MOVES)
+    expect(tab.get_by_text("4 non-zeros among 256").first).to_be_visible()
+    reruns = [request.rerun_script for request in requests if request.HasField("rerun_script")]
+    assert [bool(rerun.fragment_id) for rerun in reruns[:2]] == [False, True]
     tab.close()
 
 

@@ -18,7 +18,8 @@ MARGIN = {"l": 52, "r": 8, "t": 30, "b": 44}
 REACH, EDGE = 0.27, 0.33  # of a panel's height: the largest true coefficient, and the end of the scale
 RESIDUAL_FLOOR = 1e-6  # of ‖y‖: an exact fit is drawn here, so that 10⁻¹⁶ does not flatten the rest
 
-FIXED: Trace = {"automargin": False, "ticklabeloverflow": "allow"}  # measuring every label would slow a drag
+FIXED: Trace = {"automargin": False, "ticklabeloverflow": "allow"}  # a draft measures no labels
+HEADING: Trace = {"yref": "y", "yanchor": "middle", "align": "left", "borderpad": 0, "borderwidth": 0}
 MARKS: dict[str, Trace] = {  # a mark with no colour of its own takes its solver's
     "below the k largest": {"symbol": "circle", "size": 3},
     "true": {"symbol": "circle-open", "size": 12, "color": GREY, "line": {"width": 1.5}},
@@ -75,15 +76,17 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
     thin = {"color": theme.faded(GREY, 0.6), "width": 1}
     stems = theme.line("", path[:, 0], path[:, 1], thin, hoverinfo="skip", showlegend=False)
 
-    titles = [_title(outcome, success) for outcome in outcomes]
-    heights = [level + 0.47 for level in levels]
+    titles = [
+        theme.caption(_title(outcome, success), 0, level + 0.47, **HEADING)
+        for outcome, level in zip(outcomes, levels, strict=True)
+    ]
     marked = (0, tick) if outcomes[0].is_complex else (-tick, tick)
     ticks: Trace = {
         "tickvals": [level + scale * value for level in levels for value in marked],
         "ticktext": [f"−{tick:g}" if value < 0 else f"{value:g}" for value in marked] * len(levels),
     }
     return theme.figure(
-        [stems, *_marks(outcomes, scale), theme.words([span[0]] * len(levels), heights, titles)],
+        [stems, *_marks(outcomes, scale)],
         height=MARGIN["t"] + MARGIN["b"] + panel * len(outcomes),
         draft=True,
         xaxis=axis("index j", range=span, **FIXED),
@@ -95,6 +98,7 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
             **FIXED,
             **ticks,
         ),
+        annotations=titles,
         margin=MARGIN,
         legend=theme.LEGEND | {"y": 1, "x": -0.1},
     )
@@ -109,18 +113,20 @@ def residuals(outcomes: Sequence[Outcome], height: int) -> Plot:
         theme.solver_line(series, np.arange(len(shares[series])), shares[series], mode="lines", name=title)
         for series, title in titles.items()
     ]
+    for trace in traces:
+        trace["line"]["simplify"] = False  # or its dashes would shift when plotly takes over from a draft
     if pruned := [shares[Series(outcome.solver)] for outcome in outcomes if outcome.was_pruned]:
         ends = [len(values) - 1 for values in pruned], [values[-1] for values in pruned]
         traces.append(
             theme.markers("after pruning", ends[0], ends[1], {"symbol": "square-open", "size": 9, "color": GREY})
         )
     shown = np.concatenate(list(shares.values()))
-    low, high = np.log10([shown.min(), shown.max()])
+    low, high = np.log10([np.nanmin(shown), np.nanmax(shown)])
     spare = 0.06 * (high - low or 1)
     yaxis = theme.log_axis("share of y left", shown, range=[low - spare, high + spare], **FIXED)
     if shown.min() < 1e-3:
         yaxis |= {"tickvals": [1, 1e-3, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻³", "≤10⁻⁶"]}
     last = max(1, *(len(values) - 1 for values in shares.values()))
     xaxis = axis("iteration", range=[0, 1.02 * last], **FIXED)
-    margin = MARGIN | {"l": 68, "t": 4}
+    margin = MARGIN | {"l": 68, "t": 8}
     return theme.figure(traces, height=height, labels=True, draft=True, xaxis=xaxis, yaxis=yaxis, margin=margin)

@@ -68,7 +68,7 @@ class Chart {
     this.resizing.observe(this.root);
     const options = { signal: this.listening.signal, capture: true };
     window.addEventListener("resize", () => this.takeLook(), options);
-    this.canvas.addEventListener("pointerover", () => this.replaceDraft(), options);
+    this.canvas.addEventListener("pointermove", () => this.replaceDraft(), options);
     // Nothing is redrawn under a pressed button, so no click or zoom is cut in two.
     this.canvas.addEventListener("pointerdown", (event) => this.press(event), options);
     window.addEventListener("pointermove", (event) => this.turnLine(event), options);
@@ -155,7 +155,7 @@ class Chart {
     return figure;
   }
 
-  /** Says whether it could. */
+  /** Returns false if the figure must wait for plotly instead. */
   drawDraft() {
     if (!this.figure?.layout.meta?.draft || !this.look || this.pressed) return false;
     const figure = this.prepared(this.figure, this.look);
@@ -187,9 +187,9 @@ class Chart {
     this.labels.draw(this.plot.layout.meta?.labels ? drawingOf(this.plot) : undefined, this.look);
   }
 
-  /** Hover, zoom and the camera are plotly's, so it takes over as soon as a pointer comes that is not dragging. */
+  /** Hover, zoom and the camera are plotly's, so it takes over as soon as a pointer moves over the chart. */
   replaceDraft() {
-    if (this.draftTimer) this.draw();
+    if (this.draftTimer && !this.pressed) this.draw();
   }
 
   configuration() {
@@ -229,7 +229,8 @@ class Chart {
     const { data, layout } = this.plot;
     const annotations = [...(layout.annotations ?? []), ...this.labels.asAnnotations(this.plot)];
     const size = { width: layout.width, height: layout.height, scale: 2 };
-    this.plotly.downloadImage({ data, layout: { ...layout, annotations } }, { ...size, ...this.component?.data.camera });
+    const figure = { data, layout: { ...layout, annotations } };
+    this.plotly.downloadImage(figure, { ...size, ...this.component?.data.camera });
   }
 
   close() {

@@ -20,7 +20,6 @@ function fourfold(quarter) {
 }
 
 /** @type {Record<string, number[][]>} */
-// prettier-ignore
 const CORNERS = {
   square: fourfold([[1, 1]]),
   diamond: fourfold([[1.3, 0]]),
@@ -86,7 +85,8 @@ function markers({ x, y, marker }, { across, down }) {
   for (let i = 0; i < x.length; i += 1) {
     if (y[i] === null) continue;
     const colour = forPoint(marker.color, i);
-    paths.set(colour, (paths.get(colour) ?? "") + outline(symbol, across.pixel(x[i]), down.pixel(y[i]), marker.size / 2));
+    const path = outline(symbol, across.pixel(x[i]), down.pixel(y[i]), marker.size / 2);
+    paths.set(colour, (paths.get(colour) ?? "") + path);
   }
   return Array.from(paths, ([colour, path]) => {
     const ring = { fill: "none", stroke: colour, "stroke-width": marker.line?.width || 1 };
@@ -151,6 +151,10 @@ export function wordsOf({ data, layout }, { area, across, down }) {
       const [level, side] = forPoint(textposition, i).split(" ");
       shapes.push(text(markups[i], across.pixel(x[i]), down.pixel(y[i]) + DROPS[level] * size, side));
     }
+  }
+  // An annotation is a heading: it starts at the left edge, whatever the zoom.
+  for (const { text: markup, y } of layout.annotations ?? []) {
+    shapes.push(text(markup, area.x, down.pixel(y) + 0.35 * size, "right"));
   }
   return [
     ...shapes,

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+import streamlit as st
 from PIL import Image
 
 import solvers
@@ -100,9 +101,44 @@ def test_only_the_greedy_solvers_follow_a_drag(page_pool):
         app
     )
     assert (charts(app)[2], len(components(app, "stale_note"))) == (slower, 1)
-    assert components(app, "receipt") == [{"serial": 1}]
+    assert components(app, "receipt") == [{"serial": 1, "relays": True}]
     assert not page_pool.work()
     assert "k" not in app.query_params
+
+
+def test_a_drag_back_to_where_it_rested_keeps_the_stale_chart(monkeypatch):
+    """The run at the rest is cut short while it waits for cvxpy, as when the hand moves on."""
+    app = finished(open_page())
+    slower = charts(app)[2]
+    with monkeypatch.context() as patch:
+        patch.setattr("recovery_lab.ui.live.Run.wait", lambda *_: st.stop())
+        slide(app, "k", 12, hand="resting")
+    slide(app, "k", 12, hand="moving")
+    assert (charts(app)[2], len(components(app, "stale_note"))) == (slower, 1)
+
+
+def relayed(app, **changes):
+    report = {"setting": "k", "value": "3", "hand": "moving", "serial": 5} | changes
+    app.session_state["slider_receipt"] = {"report": report}
+    return checked(app.run())
+
+
+def test_the_receipt_relays_a_drag():
+    app = relayed(open_page(solvers="aols"))
+    assert "3 non-zeros among 256" in said(app)
+    assert components(app, "receipt") == [{"serial": 5, "relays": True}]
+
+
+def test_a_relayed_report_never_undoes_a_newer_one():
+    app = slide(slide(open_page(solvers="aols"), "k", 6, "moving"), "k", 7)
+    assert "7 non-zeros among 256" in said(relayed(app, serial=1))
+
+
+@pytest.mark.parametrize(
+    "changes", [{"setting": "matrix"}, {"setting": "nothing"}, {"setting": []}, {"serial": "5"}, {"value": "1e9"}]
+)
+def test_a_relayed_report_is_checked(changes):
+    assert "10 non-zeros among 256" in said(relayed(open_page(solvers="aols"), **changes))
 
 
 @pytest.mark.parametrize("value", ["0", "1e9", "**x**", None])
