@@ -207,9 +207,14 @@ def all_of(work: Tasks) -> Need:
     return Need(work, len(work.tasks))
 
 
+def needs_process(tasks: Sequence[Task]) -> bool:
+    """On a thread, a slow task cannot be stopped, and keeps taking the GIL from the pages."""
+    return any(task.seconds > QUICK for task in tasks)
+
+
 def need_for(*tasks: Task, private: bool = False) -> Need:
-    """All of these tasks. Quick ones run on a thread; slow ones run in a process, so that they can be stopped."""
-    return all_of(Tasks(tasks, isolated=any(task.seconds > QUICK for task in tasks), private=private))
+    """All of these tasks. Quick ones run on a thread, and slow ones in a process."""
+    return all_of(Tasks(tasks, isolated=needs_process(tasks), private=private))
 
 
 @dataclass

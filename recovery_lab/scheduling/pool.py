@@ -20,7 +20,7 @@ from recovery_lab.scheduling.warm import prepare_worker
 
 MOST_THREADS = 8
 MOST_PROCESSES = 4  # each takes about 300 MB with cvxpy loaded
-EXPRESS = 5.0  # estimated seconds: the second process takes nothing longer, so long solves cannot block all
+EXPRESS = 2.0  # estimated seconds: the second process takes nothing longer, so long solves cannot block all
 MOST_JOBS = 512
 MOST_BYTES = 256 * 2**20
 

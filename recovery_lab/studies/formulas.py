@@ -11,7 +11,7 @@ from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.problems import MATRICES
 from recovery_lab.problems.signal_law import weakest_shares
 from recovery_lab.problems.synthetic import REAL_SIGNALS, SIGNALS, noise_share
-from recovery_lab.scheduling.jobs import Task, Tasks
+from recovery_lab.scheduling.jobs import Task, Tasks, needs_process
 from recovery_lab.studies import predictions
 from solvers.recovery import Floats
 from theory import l1_success
@@ -289,7 +289,8 @@ def quick_and_slow(work: Tasks) -> tuple[Tasks, Tasks]:
             quick.add((key, level))
             spent += costs[key, level]
     now = tuple(task for task in work.tasks if result_of(task) in quick)
-    return Tasks(now), Tasks(tuple(task for task in work.tasks if result_of(task) not in quick))
+    later = tuple(task for task in work.tasks if result_of(task) not in quick)
+    return Tasks(now), Tasks(later, isolated=needs_process(later))
 
 
 def points_of(results: Iterable[list[Point]], key: str, level: float | None = None) -> list[Point]:

@@ -7,6 +7,7 @@ import pytest
 from recovery_lab.charts.lines import shared_lines
 from recovery_lab.experiments import Spec, run_sweep
 from recovery_lab.experiments.design import Series
+from recovery_lab.scheduling.pool import EXPRESS
 from solvers.registry import SOLVERS
 from tests.helpers import (
     charts,
@@ -26,6 +27,12 @@ from theory import required_measurements
 
 def phase(**query):
     return finished(open_page("pages/phase_transition.py", **{"trials": 10, "solvers": "aols,gols,bp"} | query))
+
+
+def test_the_maps_slow_theory_leaves_the_threads_and_one_process_to_others():
+    theory = open_page("pages/phase_transition.py", view="map").session_state["run_phase"].jobs[-1]
+    assert theory.isolated
+    assert theory.longest > EXPRESS
 
 
 def test_the_default_view_teaches_the_gap():
