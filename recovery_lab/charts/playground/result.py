@@ -128,5 +128,7 @@ def residuals(outcomes: Sequence[Outcome], height: int) -> Plot:
         yaxis |= {"tickvals": [1, 1e-3, RESIDUAL_FLOOR], "ticktext": ["1", "10⁻³", "≤10⁻⁶"]}
     last = max(1, *(len(values) - 1 for values in shares.values()))
     xaxis = axis("iteration", range=[0, 1.02 * last], **FIXED)
+    if last < 10:  # or there could be a tick at half an iteration
+        xaxis["tickvals"] = list(range(last + 1))
     margin = MARGIN | {"l": 68, "t": 8}
     return theme.figure(traces, height=height, labels=True, draft=True, xaxis=xaxis, yaxis=yaxis, margin=margin)

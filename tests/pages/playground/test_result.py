@@ -146,6 +146,10 @@ def test_a_slider_cannot_report_what_a_link_may_not_say(value):
     assert "10 non-zeros among 256" in said(slide(open_page(solvers="aols"), "k", value))
 
 
+def test_a_few_iterations_have_whole_ticks():
+    assert charts(open_page(k=2, solvers="aols"))[-1]["layout"]["xaxis"]["tickvals"] == [0, 1, 2]
+
+
 def test_all_solvers_share_one_scale():
     _, greedy, convex, _ = (chart["layout"]["yaxis"] for chart in charts(finished(open_page(k=22))))
     assert (greedy["tickvals"][:4], greedy["ticktext"][:4]) == (convex["tickvals"], convex["ticktext"])
