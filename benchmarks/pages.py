@@ -12,7 +12,7 @@ from benchmarks.harness import ROOT, chromium, serving, settle
 from benchmarks.report import Row, spelled
 
 BARE = (sys.executable, "-m", "streamlit", "run", str(ROOT / "benchmarks/bare_page.py"), "--server.headless=true")
-MOVES = 20
+MOVES, DRAGS = 20, 8
 
 # The browser's own clock, from the input event to the frame after the condition first holds.
 STOPWATCH = """([event, condition]) => {
@@ -58,6 +58,22 @@ def drag_intervals(page: Page, url: str, seed: int) -> list[float]:
     return np.diff([seen for seen, _ in pictures[1:]]).tolist()
 
 
+def bare_press(bare: Page, k: int) -> float:
+    return key_press(bare, f"{BARE_CHART}?.textContent.includes('of {k} found')")
+
+
+def drag_row(page: Page, bare: Page, url: str, first_k: int) -> Row:
+    """Drags take turns with key presses on the bare page, since the host's speed drifts."""
+    intervals, presses = [], []
+    for turn in range(DRAGS):
+        intervals += drag_intervals(page, url, seed=50 + turn)
+        settle(page)
+        presses += [bare_press(bare, first_k + 2 * turn + i) for i in range(2)]
+    picture, floor = statistics.mean(intervals), statistics.median(presses)
+    peer = f"bare page {spelled(floor)}"
+    return Row("each new picture during a drag of k", spelled(picture), peer, picture / floor, at_most=1)
+
+
 def run(page: Page, url: str, seed: int) -> float:
     page.goto(f"{url}/phase_transition?auto=off&seed={seed}")
     settle(page)
@@ -85,14 +101,10 @@ def rows() -> Iterator[Row]:
         bare.goto(theirs.url)
         expect(bare.locator(".js-plotly-plot")).to_be_visible()
         page.wait_for_timeout(8000)  # the server warms up
-        times = [
-            (key_press(page, shows(k)), key_press(bare, f"{BARE_CHART}?.textContent.includes('of {k} found')"))
-            for k in range(11, 11 + MOVES)
-        ]
+        times = [(key_press(page, shows(k)), bare_press(bare, k)) for k in range(11, 11 + MOVES)]
         press, floor = (statistics.median(column) for column in zip(*times, strict=True))
         peer = f"bare page {spelled(floor)}"
-        picture = statistics.mean(gap for seed in range(50, 58) for gap in drag_intervals(page, ours.url, seed))
-        yield Row("each new picture during a drag of k", spelled(picture), peer, picture / floor, at_most=1)
+        yield drag_row(page, bare, ours.url, first_k=11 + MOVES)
         yield Row("key press to redrawn greedy charts", spelled(press), peer, press / floor, at_most=1.5)
         first = statistics.median(run(page, ours.url, seed) for seed in range(100, 107))
         yield Row("Run to the first complete curves", spelled(first), peer, first / floor, at_most=6)
