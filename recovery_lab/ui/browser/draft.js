@@ -1,11 +1,11 @@
 /**
  * A chart's new data, drawn at once in plain SVG while figures arrive faster than plotly can draw them.
  *
- * Plotly needs 15 to 50 ms for even a small chart, and a draft needs about 2. A draft looks the same, but has no hover
+ * Plotly needs 15 to 50 ms for even a small chart, and a draft needs about 3. A draft looks the same, but has no hover
  * and no zoom. It replaces only the axes and their contents: the legend and the axes' titles remain plotly's.
  */
 
-import { scalesOf } from "./scales.js";
+import { roomIn, scalesOf } from "./scales.js";
 import { marksOf, wordsOf } from "./shapes.js";
 
 /** @typedef {import("./shapes.js").Shape} Shape */
@@ -86,10 +86,6 @@ export class Draft {
     this.sheet.classList.add("lab-draft");
   }
 
-  get isShown() {
-    return this.sheet.isConnected;
-  }
-
   /**
    * Whether the figure fits in the frame that plotly last drew.
    * @param {import("./types.js").Figure} figure
@@ -103,15 +99,14 @@ export class Draft {
    * @returns {import("./types.js").Drawing}
    */
   show(figure) {
-    const { l: x, t: y, w: width, h: height } = this.plot._fullLayout._size;
-    const scales = scalesOf(figure, { x, y, width, height });
+    const scales = scalesOf(figure, roomIn(this.plot));
     const { area, across, down } = scales;
     const { family, size, color } = figure.layout.font;
     setAttributes(this.marks.element, { ...area, viewBox: `${area.x} ${area.y} ${area.width} ${area.height}` });
     setAttributes(this.words.element, { "font-family": family, "font-size": size, fill: color });
     this.marks.show(marksOf(figure, scales));
     this.words.show(wordsOf(figure, scales));
-    if (!this.isShown) this.plot.prepend(this.sheet); // components.css then hides plotly's axes
+    if (!this.sheet.isConnected) this.plot.prepend(this.sheet); // components.css then hides plotly's axes
     return {
       traces: figure.data.map((trace) => ({ visible: true, showlegend: true, ...trace })),
       area,

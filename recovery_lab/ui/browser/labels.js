@@ -3,6 +3,7 @@
 import { append } from "./elements.js";
 import { fontSize, readable } from "./look.js";
 import { placeLabels } from "./placement.js";
+import { roomIn } from "./scales.js";
 import { groupOf } from "./view.js";
 
 /** @typedef {import("./types.js").Plot} Plot */
@@ -19,10 +20,9 @@ const LONGEST_ROW = 18; // characters; a longer name is broken before its bracke
  */
 export function drawingOf(plot) {
   const layout = plot._fullLayout;
-  const { l: x, t: y, w: width, h: height } = layout._size;
   return {
     traces: plot._fullData,
-    area: { x, y, width, height },
+    area: roomIn(plot),
     obstacles: annotationBoxes(plot),
     pixelOf(trace, i) {
       const [xaxis, yaxis] = [layout[trace.xaxis.replace("x", "xaxis")], layout.yaxis];
@@ -134,7 +134,7 @@ export class Labels {
    * @param {Plot} plot
    */
   asAnnotations(plot) {
-    const { l: left, t: top, w: width, h: height } = plot._fullLayout._size;
+    const { x: left, y: top, width, height } = roomIn(plot);
     return [...this.labels.values()].flatMap(({ button, place }) => {
       if (!place || button.getAttribute("aria-pressed") === "false") return [];
       const { anchor, box } = place;

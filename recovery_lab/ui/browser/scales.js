@@ -59,6 +59,16 @@ export class Scale {
 }
 
 /**
+ * The chart within its margins, as plotly last drew it.
+ * @param {import("./types.js").Plot} plot
+ * @returns {Box}
+ */
+export function roomIn(plot) {
+  const { l: x, t: y, w: width, h: height } = plot._fullLayout._size;
+  return { x, y, width, height };
+}
+
+/**
  * The largest part of the room, at its centre, in which a unit is as long across as down.
  * @param {import("./types.js").Layout} layout
  * @param {Box} room
