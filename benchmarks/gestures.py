@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from playwright.sync_api import Locator, Page
+from playwright.sync_api import FloatRect, Locator, Page
 
 # Notes the time and the value of an expression in each frame in which it has changed.
 WATCH = """expression => {
@@ -33,10 +33,16 @@ def watching(page: Page, expression: str) -> Iterator[list[tuple[float, object]]
     changes += page.evaluate("() => { const {changes} = window.watch; window.watch = null; return changes }")
 
 
+def box_of(element: Locator) -> FloatRect:
+    """Playwright finds an element and then measures it. If a redraw replaces it in between, it is found again."""
+    while (box := element.bounding_box()) is None:
+        element.wait_for(state="visible")
+    return box
+
+
 def point_on(slider: Locator, stop: float) -> tuple[float, float]:
     """Where the thumb is at this stop, counted from 0."""
-    box = slider.bounding_box()
-    assert box
+    box = box_of(slider)
     thumb = slider.evaluate("() => 1.05 * parseFloat(getComputedStyle(document.documentElement).fontSize)")
     share = stop / float(slider.get_attribute("max") or 1)
     return box["x"] + thumb / 2 + share * (box["width"] - thumb), box["y"] + box["height"] / 2

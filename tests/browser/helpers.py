@@ -1,5 +1,6 @@
 import contextlib
 
+from benchmarks.gestures import box_of
 from benchmarks.harness import settle
 
 
@@ -27,5 +28,5 @@ def downloaded(page, button):
 
 
 def centre(locator):
-    box = locator.bounding_box()
+    box = box_of(locator)
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2

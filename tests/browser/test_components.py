@@ -7,12 +7,13 @@ from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from benchmarks.gestures import drag, plot, point_on, watching
+from benchmarks.gestures import box_of, drag, plot, point_on, watching
 from benchmarks.harness import settle
 from tests.browser.helpers import centre, downloaded, visit
 
 CURVES = plot("phase-transition")
-LONG_SWEEP = "/phase_transition?solvers=aols,gols,omp&n_values=20:70:10&overlays=theorem&trials=100000&auto=off"
+# These solvers' lines are far apart. Those of AOLS and OMP would join and part again as the trials come in.
+LONG_SWEEP = "/phase_transition?solvers=gols,omp,sp&n_values=20:70:10&overlays=theorem&trials=100000&auto=off"
 # The hand stays on the slider, and never rests.
 TWO_MOVES = """input => {
     input.dispatchEvent(new Event('pointerdown'));
@@ -145,7 +146,7 @@ def test_a_screen_reader_hears_the_value_and_the_help(page):
 def test_a_running_sweep_never_blanks_and_keeps_its_zoom_and_hidden_lines(page):
     start_sweep(page, seed=11)
     page.locator(".lab-labels").get_by_role("button", name="OMP").press("Enter")
-    area = page.locator(".nsewdrag").bounding_box()
+    area = box_of(page.locator(".nsewdrag"))
     page.mouse.move(area["x"] + 0.02 * area["width"], area["y"] + 0.02 * area["height"])
     page.mouse.down()
     page.mouse.move(area["x"] + 0.3 * area["width"], area["y"] + 0.9 * area["height"], steps=5)
@@ -166,13 +167,14 @@ def test_a_running_sweep_never_blanks_and_keeps_its_zoom_and_hidden_lines(page):
 
 def test_a_click_that_spans_a_redraw_opens_its_trial(page):
     start_sweep(page, seed=12)
-    page.mouse.move(*centre(page.locator(".trace", has=page.locator(".point")).first.locator(".point").nth(2)))
+    # Nearly every trial fails at n = 20, so no redraw moves this point away from the pointer.
+    page.mouse.move(*centre(page.locator(".st-key-chart_phase-transition .point").first))
     page.mouse.down()
     progress = page.get_by_text(re.compile("of 100,000 trials"))
     for _ in range(2):
         expect(progress).not_to_have_text(progress.inner_text())
     page.mouse.up()
-    expect(page).to_have_url(re.compile("n=40.*trial=|trial=.*n=40"))
+    expect(page).to_have_url(re.compile("n=20.*trial=|trial=.*n=20"))
 
 
 def test_the_camera_outlasts_a_slider(page):

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from benchmarks.gestures import drag, watching
+from benchmarks.gestures import box_of, drag, watching
 from benchmarks.harness import DASHBOARD, ROOT, serving, settle
 from tests.browser.helpers import visit
 
@@ -20,10 +20,8 @@ def stroke(page, box, *places):
 
 def test_quick_strokes_all_reach_the_link_which_opens_the_same_pattern(page):
     visit(page, "/imaging?brush=paint")
-    box, pattern = (
-        page.locator(".st-key-picture_pattern canvas").bounding_box(),
-        page.locator(".st-key-picture_pattern img"),
-    )
+    box = box_of(page.locator(".st-key-picture_pattern canvas"))
+    pattern = page.locator(".st-key-picture_pattern img")
     stroke(page, box, (0.1, 0.1), (0.4, 0.2))
     stroke(page, box, (0.75, 0.25))
     stroke(page, box, (0.2, 0.4), (0.3, 0.4))
@@ -53,7 +51,7 @@ def test_the_browser_can_play_each_sound(page):
 
 def test_the_line_of_solutions_follows_the_pointer(page):
     visit(page, "/lessons?lesson=ball")
-    stroke(page, page.locator(".nsewdrag").first.bounding_box(), (0.6, 0.1), (0.05, 0.3))
+    stroke(page, box_of(page.locator(".nsewdrag").first), (0.6, 0.1), (0.05, 0.3))
     expect(page.get_by_text("other corner")).to_be_visible()
     expect(page).to_have_url(re.compile(r"lesson_tilt=[78]\d"))
 

@@ -9,6 +9,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.gestures import box_of
 from benchmarks.harness import PATIENCE, settle
 from recovery_lab.experiments import Spec, run_sweep
 from tests.browser.helpers import centre, downloaded, heard, visit
@@ -84,7 +85,7 @@ def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
 
 def test_a_click_on_a_map_opens_its_cell(page):
     visit(page, "/phase_transition?view=map&solvers=gols&L=3&n_values=20,40&k_values=4,16&trials=10")
-    cells = page.locator(".st-key-chart_phase-map .hm image").bounding_box()
+    cells = box_of(page.locator(".st-key-chart_phase-map .hm image"))
     page.mouse.click(cells["x"] + 0.2 * cells["width"], cells["y"] + 0.2 * cells["height"])
     expect(
         page.get_by_text(re.compile(r"16 non-zeros .* from 20 measurements.*GOLS \(L = 3\) does not")).first
@@ -228,8 +229,8 @@ def test_the_playgrounds_first_screen_has_the_name_the_problem_and_every_verdict
 def test_on_a_phone_the_five_sliders_and_the_chart_are_both_in_view(page):
     page.set_viewport_size({"width": 390, "height": 844})
     visit(page, "/?solvers=aols")
-    chart = page.locator(".st-key-chart_coefficients").bounding_box()
-    assert chart["y"] + chart["height"] <= page.get_by_test_id("stSidebar").bounding_box()["y"]
+    chart = box_of(page.locator(".st-key-chart_coefficients"))
+    assert chart["y"] + chart["height"] <= box_of(page.get_by_test_id("stSidebar"))["y"]
     expect(page.get_by_role("slider")).to_have_count(5)
     for slider in page.get_by_role("slider").all():
         expect(slider).to_be_in_viewport(ratio=1)
@@ -244,6 +245,6 @@ def test_a_link_for_a_slide_keeps_one_control_beside_the_chart(page):
     visit(page, link)
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.get_by_role("link", name="Bounds")).to_have_count(0)
-    assert centre(page.get_by_role("slider"))[0] < page.get_by_role("figure").first.bounding_box()["x"]
+    assert centre(page.get_by_role("slider"))[0] < box_of(page.get_by_role("figure").first)["x"]
     page.get_by_role("slider").press("ArrowLeft")
     expect(page.locator(".st-key-chart_coefficients")).to_contain_text("of 9 found")
