@@ -146,6 +146,15 @@ def test_the_map_is_one_heat_map_under_every_contour():
     assert ns.tolist() == [required_measurements(64, int(k), 0.95) for k in ks]
 
 
+@pytest.mark.parametrize("query", [{}, {"overlays": "remark"}, {"snr_db": 40}, {"n_values": "500,1500"}])
+def test_the_maps_logarithmic_part_has_enough_ticks_to_be_read(query):
+    app = phase(**{"view": "map", "solvers": "aols", "n_values": "16,64", "k_values": "4,8"} | query)
+    axis = app.session_state["downloads"].charts["Phase map"][0].layout["xaxis2"]
+    start, end = 10 ** np.array(axis["range"])
+    assert len(axis["tickvals"]) in (2, 3)
+    assert all(start < tick < end for tick in axis["tickvals"])
+
+
 def test_a_contour_that_is_never_reached_says_so_and_offers_another():
     app = phase(view="map", snr_db=30, trials=60, solvers="aols", n_values="16:64:16", k_values="4:16:4")
     assert "Theorem III.6 never cross 95 % on this map" in said(app)

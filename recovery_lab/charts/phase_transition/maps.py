@@ -111,11 +111,14 @@ def _split(trace: Trace, edge: float) -> list[Trace]:
 
 
 def _axis_beyond(edge: float, formulas: Sequence[Trace]) -> dict[str, Any]:
-    end = 1.2 * max([4 * edge, *(trace["x"].max() for trace in formulas)])
-    ticks = [10**power for power in range(1, 16) if 1.4 * edge < 10**power < end] or [2 * edge]
-    ticks = ticks[:: math.ceil(len(ticks) / 2)]
-    place = {"domain": [MAP_SHARE, 1], "range": np.log10([edge, end]), "tickangle": 0}
-    return theme.axis("larger n (log)", log=True, tickvals=ticks, ticktext=[short(round(t)) for t in ticks], **place)
+    """It runs far enough for two round numbers, since a logarithmic axis cannot be read from one."""
+    end = 1.2 * max([6 * edge, *(trace["x"].max() for trace in formulas)])
+    round_numbers = [digit * 10**power for power in range(16) for digit in (1, 2, 5)]
+    within = [number for number in round_numbers if 1.4 * edge < number < end]
+    step = math.ceil(len(within) / 3)
+    ticks = sorted(within[::-step])
+    place = {"domain": [MAP_SHARE, 1], "range": np.log10([edge, end]), "tickangle": 0, "ticks": "outside"}
+    return theme.axis("larger n (log)", log=True, tickvals=ticks, ticktext=[short(tick) for tick in ticks], **place)
 
 
 def phase_map(

@@ -89,6 +89,16 @@ function thinTicks(axis) {
 }
 
 /**
+ * Keep only the last label of an axis that has a small part of the chart's width.
+ * @param {{domain?: number[], tickvals?: number[], ticktext?: string[]}} [axis] It is changed in place.
+ */
+function keepLastTick(axis) {
+  if (!axis?.domain || axis.domain[1] - axis.domain[0] > 1 / 3) return;
+  axis.tickvals = axis.tickvals?.slice(-1);
+  axis.ticktext = axis.ticktext?.slice(-1);
+}
+
+/**
  * @param {Figure} figure It is left as it was.
  * @param {Look} look
  * @returns {Figure}
@@ -109,7 +119,10 @@ export function dressed(figure, look) {
   for (const side of Object.keys(layout.margin)) {
     layout.margin[side] *= font.size / LEAST_FONT;
   }
-  if (look.width < NARROW * look.growth) thinTicks(layout.xaxis);
+  if (look.width < NARROW * look.growth) {
+    thinTicks(layout.xaxis);
+    keepLastTick(layout.xaxis2);
+  }
   layout.annotations = layout.annotations?.map((/** @type {object} */ note) => themed(note, look));
   return { data: figure.data.map((trace) => themed(trace, look)), layout };
 }
