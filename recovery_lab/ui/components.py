@@ -28,7 +28,10 @@ slider = component("lab_slider", js=_loader("slider.js"), isolate_styles=False)
 picture = component("lab_picture", js=_loader("picture.js"), isolate_styles=False)
 receipt = component("lab_receipt", js=_loader("reports.js"), isolate_styles=False)
 stale_note = component(
-    "lab_stale_note", html='<span class="lab-stale" role="status">For earlier settings</span>', isolate_styles=False
+    "lab_stale_note",
+    html='<span class="lab-stale" role="status">For earlier settings</span>',
+    js=_loader("stale.js"),
+    isolate_styles=False,
 )
 
 

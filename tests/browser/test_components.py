@@ -14,15 +14,22 @@ from tests.browser.helpers import centre, downloaded, visit
 CURVES = plot("phase-transition")
 # These solvers' lines are far apart. Those of AOLS and OMP would join and part again as the trials come in.
 LONG_SWEEP = "/phase_transition?solvers=gols,omp,sp&n_values=20:70:10&overlays=theorem&trials=100000&auto=off"
-# The hand stays on the slider, and never rests.
+# Long timers are stopped, so however slow the machine is, the hand never rests and no report is sent again.
 TWO_MOVES = """input => {
+    const setTimer = window.setTimeout;
+    window.setTimeout = (action, delay, ...others) => delay >= 250 ? 0 : setTimer(action, delay, ...others);
     input.dispatchEvent(new Event('pointerdown'));
     for (const _ of [1, 2]) {
         input.stepUp();
         input.dispatchEvent(new Event('input'));
     }
-    setInterval(() => input.dispatchEvent(new Event('input')), 20);
 }"""
+K_IN_CHART = "document.querySelector('.st-key-chart_{}').textContent.match(/of (\\d+) found/)[1]"
+SLOW_RESULTS = (
+    f"{K_IN_CHART.format('coefficients')} == {K_IN_CHART.format('coefficients-of-the-slower-solvers')} ? 'current'"
+    " : getComputedStyle(document.querySelector('.st-key-stage_playground').lastElementChild).opacity < 0.5"
+    " ? 'marked' : 'unmarked'"
+)
 
 
 def k_slider(page):
@@ -61,13 +68,46 @@ def test_the_picture_follows_a_drag_which_is_one_entry_in_the_history(page):
 
 def test_slow_results_are_marked_whenever_they_lag_behind(page):
     visit(page, "/?k=2&seed=3")
-    k_in = "document.querySelector('.st-key-chart_{}').textContent.match(/of (\\d+) found/)[1]"
-    greedy, slower = k_in.format("coefficients"), k_in.format("coefficients-of-the-slower-solvers")
-    faded = "getComputedStyle(document.querySelector('.st-key-stage_playground').lastElementChild).opacity < 0.5"
-    with watching(page, f"{greedy} == {slower} ? 'current' : {faded} ? 'marked' : 'unmarked'") as states:
+    with watching(page, SLOW_RESULTS) as states:
         drag(k_slider(page), 24, seconds=2)
         expect(page.get_by_role("figure", name="slower solvers")).to_contain_text("of 25 found")
     assert {state for _, state in states} == {"current", "marked"}, states
+
+
+def test_slow_results_that_arrive_while_a_report_is_in_flight_stay_marked_until_they_are_drawn(page, server):
+    """The hand rests and lets go. The server solves for the resting hand, but never hears of the release."""
+    hands, held = [], []
+
+    def connect(socket):
+        def pass_on(message):
+            hands.extend(re.findall(rb'"hand":"(\w+)"', message))
+            if holding and b"off" in hands:
+                held.append((upstream, message))
+            else:
+                upstream.send(message)
+
+        upstream = socket.connect_to_server()
+        socket.on_message(pass_on)
+
+    holding = True
+    tab = page.context.browser.new_page(viewport={"width": 1280, "height": 720})
+    tab.route_web_socket(re.compile("stream"), connect)
+    visit(tab, f"{server.url}/?k=2&n=128&m=512&solvers=aols,bp")
+    with watching(tab, SLOW_RESULTS) as states:
+        drag(k_slider(tab), 9, seconds=0.01, release=False)
+        while b"resting" not in hands:
+            tab.wait_for_timeout(10)
+        tab.mouse.up()
+        expect(tab.locator(".lab-stale")).to_have_count(0)
+        tab.wait_for_timeout(600)
+        holding = False
+        for upstream, message in held:
+            upstream.send(message)
+        settle(tab)
+    assert "unmarked" not in [state for _, state in states], states
+    expect(tab.get_by_role("figure", name="slower solvers")).to_contain_text("of 10 found")
+    expect(tab.locator(".st-key-stage_playground > :last-child")).to_have_css("opacity", "1")
+    tab.close()
 
 
 def test_one_value_is_in_flight_and_the_last_is_never_lost(page, server):
@@ -119,7 +159,7 @@ def test_a_drag_interrupts_a_run_of_the_whole_page_and_then_reruns_only_its_frag
     k_slider(tab).evaluate(TWO_MOVES)
     expect(tab.get_by_text("4 non-zeros among 256").first).to_be_visible()
     reruns = [request.rerun_script for request in requests if request.HasField("rerun_script")]
-    assert [bool(rerun.fragment_id) for rerun in reruns[:2]] == [False, True]
+    assert [bool(rerun.fragment_id) for rerun in reruns] == [False, True], reruns
     tab.close()
 
 
