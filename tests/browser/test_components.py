@@ -9,6 +9,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.gestures import box_of, drag, plot, point_on, watching
 from benchmarks.harness import settle
+from recovery_lab.ui.components import BROWSER
 from tests.browser.helpers import centre, downloaded, visit
 
 CURVES = plot("phase-transition")
@@ -105,6 +106,36 @@ def test_slow_results_that_arrive_while_a_report_is_in_flight_stay_marked_until_
             upstream.send(message)
         settle(tab)
     assert "unmarked" not in [state for _, state in states], states
+    expect(tab.get_by_role("figure", name="slower solvers")).to_contain_text("of 10 found")
+    expect(tab.locator(".st-key-stage_playground > :last-child")).to_have_css("opacity", "1")
+    tab.close()
+
+
+def test_slow_results_stay_marked_if_a_report_leaves_between_their_note_and_their_figure(page, server):
+    """Streamlit removes the note, and hands the chart its figure, in separate tasks. Here the figure waits."""
+
+    def delay_slow_figures(route):
+        delayed = """const show = componentOf(Chart);
+            export default async (component) => {
+                if (component.data.alt.includes('slower')) await window.gate;
+                return show(component);
+            };"""
+        source = (BROWSER / "chart.js").read_text("utf-8").replace("export default componentOf(Chart);", delayed)
+        route.fulfill(body=source, content_type="text/javascript")
+
+    tab = page.context.browser.new_page(viewport={"width": 1280, "height": 720})
+    tab.route("**/chart.js", delay_slow_figures)
+    visit(tab, f"{server.url}/?k=2&seed=4")
+    tab.evaluate("() => { window.gate = new Promise(open => window.openGate = open) }")
+    drag(k_slider(tab), 9, seconds=0.01, release=False)
+    expect(tab.get_by_text(re.compile("^10 non-zeros among 256.*LASSO"))).to_be_visible()
+    settle(tab)
+    tab.evaluate("() => { window.send = WebSocket.prototype.send; WebSocket.prototype.send = () => {} }")
+    tab.mouse.up()
+    tab.evaluate("window.openGate()")
+    tab.wait_for_timeout(600)
+    assert tab.evaluate(SLOW_RESULTS) == "marked"
+    tab.evaluate("() => { WebSocket.prototype.send = window.send }")
     expect(tab.get_by_role("figure", name="slower solvers")).to_contain_text("of 10 found")
     expect(tab.locator(".st-key-stage_playground > :last-child")).to_have_css("opacity", "1")
     tab.close()

@@ -7,6 +7,7 @@ import { drawingOf, Labels } from "./labels.js";
 import { dressed, lookOf } from "./look.js";
 import { Player } from "./player.js";
 import { afterReceipt } from "./reports.js";
+import { keepStaleGrey } from "./stale.js";
 import { View } from "./view.js";
 
 /**
@@ -83,6 +84,7 @@ class Chart {
     if (data.figure !== this.component?.data.figure) {
       this.unread = data.figure;
       afterReceipt(this.read);
+      keepStaleGrey(this.root);
     }
     // Streamlit sends the same data again when the theme changes.
     if (data === this.component?.data) this.takeLook();

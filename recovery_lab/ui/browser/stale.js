@@ -5,11 +5,33 @@
 
 import { afterReceipt } from "./reports.js";
 
+const STAGE = "[class*=st-key-stage_]";
+
+/** @type {WeakSet<Element>} The stages that have lost their note, and have had no new figure since. */
+const awaitingFigure = new WeakSet();
+
+/** @param {Element} stage */
+function greyUntilReceipt(stage) {
+  stage.setAttribute("data-awaits-receipt", "");
+  afterReceipt(() => stage.removeAttribute("data-awaits-receipt"));
+}
+
+/**
+ * Call when a chart gets a new figure. Streamlit hands that over a moment after it removes the note, and another
+ * report may have left in between.
+ * @param {Element} chart
+ */
+export function keepStaleGrey(chart) {
+  const stage = chart.closest(STAGE);
+  if (stage && awaitingFigure.delete(stage)) greyUntilReceipt(stage);
+}
+
 /** @param {import("./types.js").Component<undefined>} component */
 export default function note({ parentElement }) {
-  const stage = parentElement.closest("[class*=st-key-stage_]");
+  const stage = parentElement.closest(STAGE);
   return () => {
-    stage?.setAttribute("data-awaits-receipt", "");
-    afterReceipt(() => stage?.removeAttribute("data-awaits-receipt"));
+    if (!stage) return;
+    awaitingFigure.add(stage);
+    greyUntilReceipt(stage);
   };
 }
