@@ -38,5 +38,5 @@ def page(tab, request):
     with heard(tab, "pageerror") as errors, heard(tab, "request") as requests:
         yield tab
     tab.screenshot(path=ROOT / "screenshots" / f"{re.sub(r'[^a-z0-9]+', '-', request.node.name)}.png")
-    assert not errors
+    assert not errors, [error.stack for error in errors]
     assert not [sent.url for sent in requests if re.match(r"https?://(?!localhost)", sent.url)]

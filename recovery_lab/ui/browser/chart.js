@@ -35,6 +35,14 @@ function loadPlotly(address) {
   return loading;
 }
 
+/** @type {boolean | undefined} */
+let webGL;
+
+function hasWebGL() {
+  webGL ??= document.createElement("canvas").getContext("webgl") !== null;
+  return webGL;
+}
+
 class Chart {
   /** @type {import("./types.js").Component<ChartData> | undefined} */
   component;
@@ -54,6 +62,8 @@ class Chart {
   outdated = false;
   pressed = false;
   turning = false; // the pointer holds a line that it can turn
+  /** @type {Promise<unknown>} It settles once plotly has ended every drawing that it was asked for. */
+  drawings = Promise.resolve();
 
   /** @param {HTMLElement} parent */
   constructor(parent) {
@@ -110,7 +120,8 @@ class Chart {
 
   read = () => {
     if (!this.unread) return;
-    const figure = JSON.parse(this.unread);
+    const sent = JSON.parse(this.unread);
+    const figure = sent.layout.meta?.flat && !hasWebGL() ? sent.layout.meta.flat : sent;
     [this.figure, this.unread] = [figure, ""];
     this.player.load(figure);
     this.canvas.classList.toggle("lab-handle", Boolean(figure.layout.meta?.handle));
@@ -178,7 +189,8 @@ class Chart {
     const isFirst = !this.config;
     this.config ??= this.configuration();
     this.canvas.style.minHeight = `${layout.height}px`;
-    this.plotly.react(this.plot, data, layout, this.config).then(() => this.showPlotly());
+    const drawing = this.plotly.react(this.plot, data, layout, this.config).then(() => this.showPlotly());
+    this.drawings = this.drawings.then(() => drawing);
     if (isFirst) this.listen();
   }
 
@@ -235,6 +247,10 @@ class Chart {
     this.plotly.downloadImage(figure, { ...size, ...this.component?.data.camera });
   }
 
+  /**
+   * Plotly may still be at work: it waits for a picture to decode, or for a pressed button's release. Purging the chart
+   * would break that work, so a flat chart is left to the garbage collector. A 3D one must give back its WebGL context.
+   */
   close() {
     cancelAnimationFrame(this.nextFrame);
     window.clearTimeout(this.draftTimer);
@@ -242,7 +258,7 @@ class Chart {
     this.player.pause();
     this.resizing.disconnect();
     this.listening.abort();
-    this.plotly?.purge(this.plot);
+    if (this.plot.layout?.scene) this.drawings.finally(() => this.plotly.purge(this.plot));
   }
 }
 

@@ -29,13 +29,19 @@ export function componentOf(Widget) {
   const widgets = new WeakMap();
   return (component) => {
     const parent = component.parentElement;
-    const widget = widgets.get(parent) ?? new Widget(parent);
-    widgets.set(parent, widget);
-    widget.update(component);
     // Streamlit also calls this when one update overtakes another, with the element still on the page.
-    return () => {
-      if (!parent.isConnected) widget.close();
+    const closeIfGone = () => {
+      if (parent.isConnected) return;
+      widgets.get(parent)?.close();
+      widgets.delete(parent);
     };
+    // An update waits for its module, and so can arrive after the element has left the page.
+    if (parent.isConnected) {
+      const widget = widgets.get(parent) ?? new Widget(parent);
+      widgets.set(parent, widget);
+      widget.update(component);
+    }
+    return closeIfGone;
   };
 }
 

@@ -55,7 +55,7 @@ export function afterReceipt(redraw) {
  */
 function canRelay({ hand }) {
   if (hand !== "moving" || !receipt?.data.relays || !receipt.parentElement.isConnected) return false;
-  return lastHand === "moving" || receipt.parentElement.closest("[data-test-script-state=notRunning]") !== null;
+  return lastHand === "moving" || receipt.parentElement.closest('[data-test-script-state="notRunning"]') !== null;
 }
 
 /** @param {number} patience Milliseconds to wait for the receipt. */
