@@ -1,26 +1,33 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+PINS ?= constraints.txt
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint $(PINS)
 
 # Python compiles the modules that are imported, which is far quicker than pip compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test boundscheck compile lint bench screenshots
+.PHONY: run test quick boundscheck compile lint bench screenshots pins upgrade
 
-run: .venv/.run
+run: $(VENV)/.run
 	$(BIN)/recovery-lab $(ARGS)
 
 test: compile
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 5 $(ARGS)
+	PINS=$(PINS) $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 5 $(ARGS)
+
+# All that needs no browser and no long simulation.
+quick: compile
+	$(BIN)/pytest -n 2 --dist worksteal -q --ignore tests/browser -m "not slow" $(ARGS)
 
 # The kernels' tests again, with every index checked. Those kernels are cached apart from the usual ones.
-boundscheck: .venv/.dev
+boundscheck: $(VENV)/.dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/recovery-lab warm
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 -q tests/solvers tests/theory tests/problems tests/experiments
 
-compile: .venv/.dev
+compile: $(VENV)/.dev
 	$(BIN)/recovery-lab warm
 
-lint: .venv/.dev node_modules/.package-lock.json
+lint: $(VENV)/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -32,18 +39,28 @@ bench: compile
 screenshots: compile
 	$(BIN)/python -m benchmarks.screenshots
 
+# After a change to the dependencies: pin the new ones, and keep the rest.
+pins: $(VENV)/.dev
+	$(BIN)/python -m tools.pins $(PINS)
+
+# Try the newest versions in an environment of their own. They become the pins only if every check passes.
+upgrade: $(VENV)/.dev
+	rm -rf build/newest && mkdir -p build/newest
+	$(BIN)/python -m tools.pins build/newest/constraints.txt
+	CI=true $(MAKE) VENV=build/newest/venv PINS=build/newest/constraints.txt lint test
+	cp build/newest/constraints.txt $(PINS)
+
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Python 3.11 to 3.14 is needed: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/.run: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable .
-	$(BIN)/recovery-lab warm
+$(VENV)/.run: pyproject.toml requirements.txt $(PINS) | $(BIN)/python
+	$(INSTALL) --editable .
 	touch $@
 
-.venv/.dev: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dask,dev]'
-	touch $@ .venv/.run
+$(VENV)/.dev: pyproject.toml requirements.txt $(PINS) | $(BIN)/python
+	$(INSTALL) --editable '.[dask,dev]'
+	touch $@ $(VENV)/.run

@@ -43,12 +43,14 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(command: Sequence[str] = DASHBOARD, cwd: Path = ROOT) -> Iterator[Server]:
-    """Run `command` with a port appended, until the block ends."""
+def serving(command: Sequence[str] = DASHBOARD, cwd: Path = ROOT, path: str = "", **variables: str) -> Iterator[Server]:
+    """Run `command` with a port appended and these environment variables, until the block ends."""
     port = free_port()
-    url, direct = f"http://localhost:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    url, direct = f"http://localhost:{port}{path}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen([*command, str(port)], cwd=cwd, stdout=log, stderr=log, stdin=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            [*command, str(port)], cwd=cwd, env=os.environ | variables, stdout=log, stderr=log, stdin=subprocess.DEVNULL
+        )
         try:
             deadline = time.monotonic() + PATIENCE / 1000
             while True:
@@ -74,7 +76,7 @@ def chromium_path() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*more_flags: str) -> Iterator[Browser]:
     flags = [
         "--disable-background-networking",
         "--disable-component-update",
@@ -83,7 +85,7 @@ def chromium() -> Iterator[Browser]:
     ]
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path(), args=flags)
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=[*flags, *more_flags])
 
 
 def settle(page: Page) -> None:

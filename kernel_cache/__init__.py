@@ -9,6 +9,7 @@ import hashlib
 import inspect
 import json
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterable
@@ -20,6 +21,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _lock = threading.Lock()
+_folders: set[Path] = set()  # where the kernels that have been imported are cached
 
 
 def fingerprint(files: Iterable[Path]) -> str:
@@ -48,6 +50,11 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
+def has_gaps() -> bool:
+    """Whether some imported file of kernels has a cache, with nothing in it yet."""
+    return any(next(folder.rglob("*.nbi"), None) is None for folder in list(_folders))
+
+
 def compiler(shared: Iterable[Path], **options: Any) -> Callable[[Function], Function]:
     """A decorator that compiles with these options of `numba.njit`.
 
@@ -55,12 +62,15 @@ def compiler(shared: Iterable[Path], **options: Any) -> Callable[[Function], Fun
     be written to, kernels are compiled at each start.
     """
     settings = json.dumps(options, sort_keys=True, default=sorted)  # a set's order changes from run to run
-    common = fingerprint(sorted(shared)) + settings + str(numba.config.BOUNDSCHECK)
+    tools = f"{numba.__version__} {sys.version_info[:2]} {numba.config.BOUNDSCHECK}"
+    common = fingerprint(sorted(shared)) + settings + tools
 
     def compile_lazily(function: Function) -> Function:
         file = Path(inspect.getfile(function))
         name = "kernels-" + hashlib.sha256((common + fingerprint([file])).encode()).hexdigest()[:16]
         folder = next((home / name for home in _homes(file) if _is_writable(home / name)), None)
+        if folder:
+            _folders.add(folder)
         # numba reads this setting when it decorates a function, and the caller's own functions must not be affected.
         config: Any = numba.config
         with _lock:

@@ -2,4 +2,6 @@
 
 from recovery_lab import moved
 
+__version__ = "0.2.0"
+
 moved.install()

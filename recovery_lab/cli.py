@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from recovery_lab import __version__
 from recovery_lab.errors import InputError
 
 
@@ -35,6 +36,7 @@ def _add_plugin_option(parser: argparse.ArgumentParser, name: str) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="recovery-lab", description="With no command, open the dashboard.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     parser.add_argument("--port", type=positive, help="the dashboard's port (default: 8501, or the next free one)")
     parser.add_argument(
         "--host", help="the address to listen on (default: localhost); 0.0.0.0 serves the local network, with no login"

@@ -24,6 +24,13 @@ def core_count() -> int:
     return int(joblib.cpu_count())
 
 
+def lower_priority() -> None:
+    """Of this thread and the processes that it starts. Only on Linux does a thread have a priority of its own."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
 class WorkerLost(RuntimeError):
     """The process ended without an answer."""
 

@@ -1,5 +1,7 @@
 """The fast path of AOLS, GOLS, OMP and gOMP: scale a dense real problem, and hand it to their compiled kernel."""
 
+import threading
+
 import numpy as np
 
 from solvers.checks import balance_columns, rescale, scaled_target
@@ -16,8 +18,12 @@ _REASONS = {
 }
 
 
+# A server sets this while another process compiles the kernel. The solvers' NumPy steps make the same picks meanwhile.
+being_compiled = threading.Event()
+
+
 def has_fast_path(A: Matrix, y: Vector) -> bool:
-    return isinstance(A, np.ndarray) and A.dtype == y.dtype == np.float64
+    return isinstance(A, np.ndarray) and A.dtype == y.dtype == np.float64 and not being_compiled.is_set()
 
 
 def pursue(A: Floats, y: Floats, k: int, *, L: int, project: bool, tol: float) -> Recovery:

@@ -16,6 +16,7 @@ from recovery_lab.ui.frame import UNEXPECTED
 
 REAL_MATRICES = [name for name, kind in KINDS.items() if not kind.is_complex]
 ROOT = Path(__file__).parent.parent
+PINS = ROOT / os.environ.get("PINS", "constraints.txt")
 REFERENCE = ROOT / "tests" / "reference"
 
 

@@ -11,11 +11,18 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.harness import chromium, serving
-from tests.helpers import ROOT
+from tests.helpers import PINS, ROOT
+from tools import pins
 
 COMPILING = 600_000  # milliseconds
 
-pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=true to test installation")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=true to test installation")]
+
+
+@pytest.mark.parametrize(("platform", "python"), pins.SUPPORTED)
+def test_every_supported_system_gets_a_pinned_wheel_of_all_that_it_needs(platform, python):
+    pinned = {line.partition(";")[0] for line in PINS.read_text().splitlines()}
+    assert {f"{name}=={version}" for name, version in pins.check(PINS, platform, python).items()} <= pinned
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -26,7 +33,7 @@ def test_the_command_serves_the_themed_dashboard_from_any_folder(tmp_path, monke
         target = next(tmp_path.glob("*.whl"))
     home = tmp_path / "environment"
     venv.create(home)
-    pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python", "install", "--quiet"]
+    pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python", "install", "--quiet", "--constraint", PINS]
     if source == "git":
         # The wheel's run shows that the declared dependencies suffice and that the kernels compile where they land.
         monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from kernel_cache import has_gaps
+from recovery_lab.scheduling.warm import warm_everything
 from solvers.kernels import linear
 from tests.helpers import ROOT
 from theory import compiling
@@ -59,3 +61,15 @@ def test_no_kernel_uses_a_name_from_a_file_that_the_cache_does_not_watch(decorat
                 path
             }
     assert used <= set(shared)
+
+
+def test_a_cache_has_gaps_until_its_kernel_is_compiled(tmp_path):
+    asking = "from kernel_cache import has_gaps\nprint(has_gaps(), tolerance(), has_gaps())\n"
+    (tmp_path / "kernel.py").write_text(KERNEL.rpartition("print(")[0] + asking)
+    assert [run(tmp_path, 1) for _ in range(2)] == [["True", "1", "False"], ["False", "1", "False"]]
+
+
+def test_the_warm_up_leaves_no_gap():
+    """Otherwise every start would be taken for the first."""
+    warm_everything()
+    assert not has_gaps()

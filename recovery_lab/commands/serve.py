@@ -4,10 +4,10 @@ import threading
 from argparse import Namespace
 from pathlib import Path
 
-from streamlit import net_util
 from streamlit.web.cli import main as streamlit
 
 from recovery_lab.errors import InputError
+from recovery_lab.ui import internals
 from recovery_lab.ui.startup import start_once
 
 PACKAGE = Path(__file__).resolve().parent.parent
@@ -25,7 +25,7 @@ def main(arguments: Namespace) -> None:
     }
     if arguments.host in ("0.0.0.0", "::"):
         # The address to give the room. Without it, Streamlit would ask a web service for this machine's public one.
-        options["browser.serverAddress"] = net_util.get_internal_ip() or "localhost"
+        options["browser.serverAddress"] = internals.local_address() or "localhost"
         print("Anyone on this network can open the dashboard: there is no login.", flush=True)
     threading.Thread(target=start_once, daemon=True).start()
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]

@@ -4,8 +4,6 @@ import contextlib
 import functools
 import logging
 import math
-import os
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable
@@ -13,7 +11,7 @@ from collections.abc import Callable, Hashable
 from recovery_lab.experiments.blas import pin_blas
 from recovery_lab.experiments.design import Design
 from recovery_lab.plugins.loading import installed
-from recovery_lab.processes import Abandoned, Worker, WorkerLost, core_count
+from recovery_lab.processes import Abandoned, Worker, WorkerLost, core_count, lower_priority
 from recovery_lab.scheduling.jobs import Job, Piece, Tasks, job_for
 from recovery_lab.scheduling.precedence import wait_for_urgent_charts
 from recovery_lab.scheduling.warm import prepare_worker
@@ -106,9 +104,7 @@ class Pool:
         return None
 
     def _serve(self, isolated: bool, longest: float) -> None:
-        if sys.platform == "linux":  # where a thread has a priority of its own, which its processes inherit
-            with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+        lower_priority()
         worker = self._start_worker() if isolated else None
         while taken := self._take(isolated, longest):
             if worker and not worker.alive:

@@ -2,10 +2,14 @@
 
 import functools
 
+import numpy as np
+
 from recovery_lab.experiments.batches import run_batch
 from recovery_lab.experiments.design import Cell, Design, Series
+from recovery_lab.experiments.metrics import estimated_support, score
 from recovery_lab.plugins.loading import install
 from recovery_lab.problems import make_problem
+from solvers.greedy import pursue
 from solvers.registry import SOLVERS, Family, Solver, SolverArguments
 from theory import noiseless_bound
 from theory.prediction import derailments
@@ -30,13 +34,26 @@ def prepare_worker(plugins: tuple[Solver, ...]) -> None:
     warm_cvxpy()
 
 
+def warm_problems() -> None:
+    """The few small kernels that draw a problem and score an answer. No chart can do without them."""
+    problem = make_problem(8, 16, 2)
+    score(problem.x[None], np.array([2]), problem.support, problem.x[problem.support])
+    estimated_support(problem.x, 2)
+
+
 def warm_greedy() -> None:
-    warm_solver("aols", "path")
+    problem = make_problem(8, 16, 2)
+    pursue(problem.A, problem.y, 2, L=1, project=True, tol=0.0)
+
+
+def warm_path() -> None:
+    warm_solver("bp", "path")
 
 
 def warm_everything() -> None:
-    """In the order that a first visit needs them."""
+    warm_problems()
     warm_greedy()
+    warm_path()
     noiseless_bound(100, 16, 2)
     run_batch(Design(tuple(Cell(8, 8, k) for k in (2, 3, 4)), (Series("aols"), Series("bp"))), range(1))
     run_batch(Design(tuple(Cell(64, 2048, k) for k in (2, 3)), (Series("aols"),)), range(1))

@@ -10,7 +10,8 @@ from typing import Any, Literal
 from urllib.parse import urlencode
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from recovery_lab.ui import internals
 
 RECENT = 1.0  # seconds
 
@@ -39,10 +40,8 @@ class Address:
             self._page, self.hand = page, "off"
         elif self.hand == "moving":  # each run of a drag brings a report of its own
             self.hand = "resting"
-        sent, context = st.query_params.to_dict(), get_script_run_ctx()
-        # That attribute is private to Streamlit. Without it, an old address is believed once the edit is not recent.
-        going_back = getattr(context, "is_history_navigation", None)
-        if going_back is None:
+        sent, going_back = st.query_params.to_dict(), internals.is_going_back()
+        if going_back is None:  # then an old address is believed once the edit is not recent
             going_back = not self._unpublished and time.monotonic() - self._written_at > RECENT
         if going_back or not (self._unpublished or sent in self._outdated):
             self.written, self._outdated, self.hand = sent, [], "off"

@@ -8,12 +8,14 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit.components.v2 import component
 
+from recovery_lab.ui.internals import FOLDER_ADDRESS
+
 BROWSER = Path(__file__).parent / "browser"
 PLOTLY = Path(plotly.__file__).parent / "package_data"
 
 # The folders' addresses, from any page's. Served as files, the code is fetched once and not sent with every run.
-BROWSER_ADDRESS = f"component/{__name__}.browser"
-PLOTLY_ADDRESS = f"component/{__name__}.plotly/plotly.min.js"
+BROWSER_ADDRESS = FOLDER_ADDRESS.format(module=__name__, name="browser")
+PLOTLY_ADDRESS = FOLDER_ADDRESS.format(module=__name__, name="plotly") + "/plotly.min.js"
 
 
 def _loader(file_name: str) -> str:

@@ -11,6 +11,7 @@ from streamlit.errors import StreamlitPageNotFoundError
 
 from recovery_lab.errors import InputError
 from recovery_lab.scheduling import precedence
+from recovery_lab.scheduling.compiling import Stage
 from recovery_lab.ui import components, exhibits, receipt, settings, slides, startup, tabs
 from recovery_lab.ui.address import address
 from recovery_lab.ui.controls import SETTINGS
@@ -27,17 +28,18 @@ UNEXPECTED = (
 class Page(NamedTuple):
     script: str
     title: str
+    needs: Stage = Stage.EVERYTHING  # the kernels that it cannot open without
 
 
-PLAYGROUND = Page("app.py", "Playground")
+PLAYGROUND = Page("app.py", "Playground", Stage.PROBLEMS)
 PHASE = Page("pages/phase_transition.py", "Phase transition")
 BOUNDS = Page("pages/bounds.py", "Bounds")
 COST = Page("pages/cost.py", "Cost")
 PAPER = Page("pages/paper.py", "Paper")
-REAL = Page("pages/real_signals.py", "Real signals")
-DATA = Page("pages/your_data.py", "Your data")
-LESSONS = Page("pages/lessons.py", "Lessons")
-IMAGING = Page("pages/imaging.py", "Imaging")
+REAL = Page("pages/real_signals.py", "Real signals", Stage.PATH)
+DATA = Page("pages/your_data.py", "Your data", Stage.PATH)
+LESSONS = Page("pages/lessons.py", "Lessons", Stage.PROBLEMS)
+IMAGING = Page("pages/imaging.py", "Imaging", Stage.PROBLEMS)
 GROUPS = {"start": (PLAYGROUND, LESSONS), "uses": (IMAGING, REAL, DATA), "theory": (PHASE, BOUNDS, COST, PAPER)}
 PAGES = tuple(one for group in GROUPS.values() for one in group)
 
@@ -128,11 +130,7 @@ def _frame(this: Page, heading: str | Callable[[], str]) -> Iterator[None]:
     body = slides.lay_out(is_slide, settings.slide_controls.value)
     receipt.reserve()
     with body, guarded():
-        if not startup.ready.is_set():
-            with st.spinner(
-                "Compiling the solvers. Only the first start has to, and is slow for a minute.", show_time=True
-            ):
-                startup.start_once()
+        startup.wait_for(this.needs)
         yield
     receipt.send()
     if not is_slide:

@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 from recovery_lab.errors import InputError
 from recovery_lab.scheduling.jobs import Bundle, Need, SweepJob, Tasks, job_for
 from recovery_lab.scheduling.pool import server_pool
-from recovery_lab.ui import components, frame, receipt, tabs
+from recovery_lab.ui import components, frame, internals, receipt, tabs
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.text import literal
@@ -59,7 +59,7 @@ class Run(Bundle):
         deadline = time.monotonic() + seconds
         while self.active and not until() and time.monotonic() < deadline:
             time.sleep(0.005 if self.is_quick else 0.02)
-            st.session_state.get("address")  # touching the session lets Streamlit end a script that is superseded
+            internals.let_newer_run_in()
 
     def status(self) -> tuple[float, str]:
         amounts = self.asked if self.active else [need.amount for need in self.needs]

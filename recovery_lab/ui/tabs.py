@@ -4,7 +4,6 @@ Streamlit cannot tell a closed tab from one whose network has dropped. So a tab'
 disconnects, starts again if it comes back, and its uploads are freed only when it can no longer come back.
 """
 
-import asyncio
 import gc
 import logging
 import threading
@@ -12,11 +11,10 @@ import time
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import cast
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from recovery_lab.ui import internals
 
 WORKS_ON = 10.0  # seconds for which a disconnected tab's work goes on
 COLLECT_AFTER = 4.0  # seconds between attempts to free a closed tab
@@ -41,8 +39,8 @@ _closed: weakref.WeakSet[Tab] = weakref.WeakSet()  # tabs with uploads that are 
 
 def this_tab() -> Tab:
     tab: Tab = st.session_state.setdefault("tab", Tab())
-    if context := get_script_run_ctx():
-        _tabs[context.session_id] = tab
+    if session := internals.session_id():
+        _tabs[session] = tab
     return tab
 
 
@@ -75,25 +73,21 @@ def watch() -> None:
     """For as long as the server runs."""
     while True:
         time.sleep(EVERY)
-        if not runtime.exists():
+        if not internals.is_serving():
             continue
         try:
-            _look_at_server(runtime.get_instance())
+            _look_at_server()
         except Exception:
             logger.exception("Could not look at the tabs' connections")
 
 
-def _look_at_server(server: runtime.Runtime) -> None:
-    def close(session: str) -> None:
-        loop = cast(asyncio.Future, server.stopped).get_loop()  # a session may be closed only from the server's loop
-        loop.call_soon_threadsafe(server.close_session, session)
-
+def _look_at_server() -> None:
     # Streamlit drops an expired session only when another one disconnects, so ours are closed just before they expire.
     kept_for = 0.8 * st.get_option("server.disconnectedSessionTTL")
-    look_at_connections(server.is_active_session, close, kept_for)
+    look_at_connections(internals.is_connected, internals.close_session, kept_for)
     # A session's objects refer to one another, and the server rarely collects by itself. Streamlit holds on to the last
     # session that it served until it serves another, so there is no use in trying while nobody is connected.
-    if _closed and any(map(server.is_active_session, list(_tabs))):
+    if _closed and any(map(internals.is_connected, list(_tabs))):
         time.sleep(COLLECT_AFTER)
         gc.unfreeze()  # a session that began during the start-up was frozen with the libraries
         gc.collect()

@@ -6,13 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from recovery_lab.errors import InputError
 from recovery_lab.files.limits import MOST_BYTES
 from recovery_lab.files.reading import Source
-from recovery_lab.ui import tabs
+from recovery_lab.ui import internals, tabs
 from recovery_lab.ui.text import literal
 
 Result = TypeVar("Result")
@@ -39,14 +37,12 @@ def _make_room(slot: str, size: int) -> None:
 
 def take(key: str) -> Source | None:
     """From an uploader's callback: its file, if there is room for it. If not, the server lets go of it."""
-    file: UploadedFile | None = st.session_state[key]
-    context = get_script_run_ctx()
+    file = st.session_state[key]
     try:
         _make_room(key, file.size if file else 0)
     except InputError:
-        if file and context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-            remove(context.session_id, file.file_id)
-            file.truncate(0)
+        if file:
+            internals.drop_upload(file)
         raise
     return Source(file.name, file.getvalue()) if file else None
 

@@ -7,7 +7,7 @@ from recovery_lab.commands import serve
 def test_serving_the_room_names_a_local_address(monkeypatch, capsys):
     calls = []
     monkeypatch.setattr(serve, "streamlit", lambda arguments, **_: calls.append(arguments[2:]))
-    monkeypatch.setattr(serve.net_util, "get_internal_ip", lambda: "classroom")
+    monkeypatch.setattr(serve.internals, "local_address", lambda: "classroom")
     assert cli.main([]) == cli.main(["--host", "0.0.0.0"]) == 0
     assert calls == [[], ["--server.address=0.0.0.0", "--browser.serverAddress=classroom"]]
     assert "no login" in capsys.readouterr().out

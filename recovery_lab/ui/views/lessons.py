@@ -13,13 +13,14 @@ from recovery_lab.charts.playground.why import cosines
 from recovery_lab.charts.real_signals import Rebuilt, spectrum
 from recovery_lab.charts.theme import THEORY
 from recovery_lab.experiments.metrics import Success
+from recovery_lab.scheduling.compiling import Stage
 from recovery_lab.scheduling.jobs import Need, all_of
 from recovery_lab.studies import lessons
 from recovery_lab.studies.phase_transition import headlines
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.studies.playground.outcomes import ProblemSettings, marks_table
 from recovery_lab.studies.real_signals.sound import Sampling, tones_in
-from recovery_lab.ui import exhibits, frame, live, settings, text
+from recovery_lab.ui import exhibits, frame, live, settings, startup, text
 from recovery_lab.ui.cache import cached
 
 Link = tuple[frame.Page, Mapping[str, object]]
@@ -197,6 +198,8 @@ LESSONS = {
 def teach(name: str) -> None:
     lesson, order = LESSONS[name], list(LESSONS)
     st.markdown(f"{PRIMER} {lesson.background}" if name == order[0] else lesson.background)
+    if name != order[0]:
+        startup.wait_for(Stage.EVERYTHING)
     page, given = lesson.show()
     with st.container(horizontal=True, vertical_alignment="center"):
         if name != order[-1]:

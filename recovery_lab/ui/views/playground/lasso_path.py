@@ -4,9 +4,10 @@ import streamlit as st
 
 from recovery_lab.charts.playground.lasso_path import coefficient_paths, path_table
 from recovery_lab.errors import InputError
+from recovery_lab.scheduling.compiling import Stage
 from recovery_lab.scheduling.jobs import Task, need_for
 from recovery_lab.studies.playground import lasso_path
-from recovery_lab.ui import exhibits, live, text
+from recovery_lab.ui import exhibits, live, startup, text
 from recovery_lab.ui.views.playground.controls import LIVE, Scene
 from solvers.registry import SOLVERS
 
@@ -18,6 +19,7 @@ def show(scene: Scene) -> None:
             "LASSO's path is made of straight pieces only for real problems. Choose a real matrix and signal."
         )
     seconds = SOLVERS["lasso"].estimate(case.n, case.m, case.n, "path") + 3e-8 * case.n * case.m
+    startup.wait_for(Stage.PATH)
     run = live.attach("playground", need_for(Task(lasso_path.path, (case,), seconds)), automatic=LIVE, preview=0)
 
     def draw() -> None:

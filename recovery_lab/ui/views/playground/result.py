@@ -11,14 +11,16 @@ from recovery_lab.charts.playground.problem import equation
 from recovery_lab.experiments.design import holds_gil
 from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.scheduling import precedence
+from recovery_lab.scheduling.compiling import Stage
 from recovery_lab.scheduling.jobs import Need, Task, Tasks, all_of, need_for
 from recovery_lab.studies.playground.outcomes import Outcome, marks_table, sketch_and_solve, solve_case
 from recovery_lab.studies.playground.sketch import Sketch
-from recovery_lab.ui import exhibits, live, sidebar, text
+from recovery_lab.ui import exhibits, live, sidebar, startup, text
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
 from recovery_lab.ui.views.playground.controls import LIVE, Scene
 from recovery_lab.wording import counted, duration, listing, percent
+from solvers.greedy import being_compiled
 from solvers.recovery import SolverFailure, StopReason
 from solvers.registry import SOLVERS, Family
 
@@ -34,7 +36,12 @@ def show(scene: Scene) -> None:
     sidebar.require_solvers(scene.solvers)
     quick = tuple(name for name in scene.solvers if _is_quick(scene, name))
     slow = [name for name in scene.solvers if name not in quick]
-    sketch, answers = cached(sketch_and_solve, scene.case, quick, scene.options.L)
+    if scene.options.engine == "path":
+        startup.wait_for(Stage.PATH)
+    if being_compiled.is_set():  # the times are then those of the NumPy steps, which must not be kept
+        sketch, answers = sketch_and_solve(scene.case, quick, scene.options.L)
+    else:
+        sketch, answers = cached(sketch_and_solve, scene.case, quick, scene.options.L)
     # One job for each solver, so that moving λ does not solve ℓ1 again.
     run = live.attach("playground", *([_need(scene, name) for name in slow] or [need_for()]), automatic=LIVE, preview=0)
 
@@ -138,6 +145,8 @@ def _scoreboard(answers: Answers, scene: Scene) -> None:
         rows += [{"Solver": SOLVERS[name].label, "Recovered": "…"} for name in scene.solvers if name not in answers]
         table = pd.DataFrame(rows, dtype=object).fillna("")
         text.table(table, alt="Scoreboard")
+        if being_compiled.is_set():
+            st.caption("The greedy solvers are still being compiled. Meanwhile they are slower, but pick the same.")
         exhibits.offer("Scoreboard", "scoreboard.csv", lambda: to_csv(table))
     convex = [SOLVERS[name].label for name in scene.solvers if SOLVERS[name].penalised]
     text.how_to_read(

@@ -7,9 +7,10 @@ import streamlit as st
 from recovery_lab.charts.playground import why as charts
 from recovery_lab.errors import InputError
 from recovery_lab.problems.synthetic import is_complex, why_impossible
+from recovery_lab.scheduling.compiling import Stage
 from recovery_lab.scheduling.jobs import Task, need_for
 from recovery_lab.studies.playground import why
-from recovery_lab.ui import exhibits, limits, live, own_matrix, text
+from recovery_lab.ui import exhibits, limits, live, own_matrix, startup, text
 from recovery_lab.ui.views.playground.controls import LIVE, Scene
 
 
@@ -22,6 +23,7 @@ def show(scene: Scene) -> None:
     if reason := why_impossible(*case.size, own or case.matrix):
         raise InputError(reason)
     task = Task(why.why, (case, own), why.seconds(*case.size, is_complex(own or case.matrix, case.signal)))
+    startup.wait_for(Stage.PATH)
     run = live.attach("playground", need_for(task, private=own is not None), automatic=LIVE, preview=0)
 
     def draw() -> None:

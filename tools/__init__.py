@@ -1,0 +1,1 @@
+"""Scripts that keep the project itself in order. They are not installed."""
