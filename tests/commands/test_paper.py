@@ -3,10 +3,12 @@
 import re
 
 import pandas as pd
+import pytest
 
 from recovery_lab.cli import main
 
 
+@pytest.mark.slow
 def test_the_paper_command_writes_pages_that_stand_alone(tmp_path):
     assert main(["paper", "--out", str(tmp_path / "new"), "--trials", "5", "--figures", "1", "2", "7"]) == 0
     page = (tmp_path / "new" / "figure-7.html").read_text(encoding="utf-8")
@@ -16,6 +18,7 @@ def test_the_paper_command_writes_pages_that_stand_alone(tmp_path):
     assert set(pd.read_csv(tmp_path / "new" / "claims.csv")["figure"]) == {"figure-1", "figure-2", "figure-7"}
 
 
+@pytest.mark.slow
 def test_two_trials_decide_nothing_about_rates(tmp_path):
     assert main(["paper", "--out", str(tmp_path), "--trials", "2", "--figures", "2", "6", "7"]) == 0
     claims = pd.read_csv(tmp_path / "claims.csv")

@@ -43,6 +43,7 @@ def test_a_run_writes_its_table_spec_and_versions(tmp_path, capsys):
     )
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_result(tmp_path, capsys):
     endless = Spec.from_mapping(SPEC.to_mapping() | {"trials": 100_000})
     checkpoint = tmp_path / "out.csv.checkpoint.npz"
@@ -86,6 +87,7 @@ def test_bad_paths_get_a_sentence(tmp_path, capsys):
         assert cause in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_counts_though_a_worker_is_killed():
     spec = Spec.from_mapping(SPEC.to_mapping() | {"trials": 400})
     records = Records(spec.design(), spec.trials)

@@ -29,6 +29,7 @@ SMALL = Spec(n=(16, 24), m=40, k=(2, 5, 8), L=(2, 3), snr_db=(None, 30), trials=
 
 
 @pytest.mark.parametrize("row", reference_rows("recovery_rates.csv"), ids=lambda row: "-".join(row.values()))
+@pytest.mark.slow
 def test_reference_recovery_rates(row):
     spec = Spec(
         **{name: int(row[name]) for name in "nmk"},

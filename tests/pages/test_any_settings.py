@@ -29,6 +29,7 @@ def spelled(setting, rng, extreme):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.title)
 @pytest.mark.parametrize("seed", range(ROUNDS))
+@pytest.mark.slow
 def test_no_exception(page, seed):
     rng = random.Random(f"{page.title} {seed}")
     share, extreme = rng.choice([0.3, 0.7]), rng.choice([0, 0.2, 0.6])

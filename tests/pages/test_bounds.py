@@ -20,6 +20,7 @@ def bounds(**query):
     return app, table_of(app).set_index("Answer")
 
 
+@pytest.mark.slow
 def test_the_answers_are_ranked_and_labelled():
     app, table = bounds()
     assert table.index.tolist()[-4:] == ["Remark 1", "Sharper bound", "Theorem III.5", "Corollary III.5.1"]
@@ -33,6 +34,7 @@ def test_the_answers_are_ranked_and_labelled():
     assert "At n = 1,438, ε = 0.141 and δ = 0.693, the bound is 95 %" in said(app)
 
 
+@pytest.mark.slow
 def test_m_slides_beyond_simulation_without_upsetting_the_other_pages():
     app = finished(slide(bounds()[0], "any_m", 10**12))
     assert "OLS is predicted to need" in said(app)
@@ -41,6 +43,7 @@ def test_m_slides_beyond_simulation_without_upsetting_the_other_pages():
     assert ("m" in app.query_params, "any_m" in app.query_params) == (True, False)
 
 
+@pytest.mark.slow
 def test_noise_opens_the_other_theorem():
     app, table = bounds(snr_db=30, signal="pam2", eps=0.1, delta=0.45, ratio=3, theorem_n=4000, m=10000, solvers="")
     assert "t = 1.55, the bound is 70 %" in said(app)  # a row of reference/bound_values.csv
@@ -49,6 +52,7 @@ def test_noise_opens_the_other_theorem():
     assert "premise" in bounds(snr_db=10)[1].loc["Theorem III.6", "Note"]
 
 
+@pytest.mark.slow
 def test_no_guarantee_depends_on_the_seed_or_the_trials():
     tables = [bounds(snr_db=60, solvers="", seed=seed, trials=trials)[1] for seed, trials in ((1, 100), (2, 10))]
     assert tables[0].loc["Theorem III.6", "n"] != "none"
@@ -56,6 +60,7 @@ def test_no_guarantee_depends_on_the_seed_or_the_trials():
 
 
 @pytest.mark.parametrize(("m", "best"), [(256, "[2-6]"), (10**9, "1")])
+@pytest.mark.slow
 def test_the_best_l_depends_on_m(m, best):
     app = bounds(any_m=m, solvers="")[0]
     for _ in range(2):

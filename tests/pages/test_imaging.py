@@ -53,6 +53,7 @@ def test_a_drag_gets_a_rough_answer_for_its_own_value():
         ({"strokes": "<b>"}, "must be strokes"),
     ],
 )
+@pytest.mark.slow
 def test_what_it_says(query, expected):
     assert expected in said(finished(open_page(PAGE, **query)))
 

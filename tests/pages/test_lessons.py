@@ -39,6 +39,7 @@ from tests.helpers import finished, open_page, press, said, under_way, words
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_takeaway_follows_the_screen_and_its_link_opens(query, takeaway):
     app = finished(open_page("pages/lessons.py", **query))
     assert takeaway in words(app.info)

@@ -21,6 +21,7 @@ from theory.lemmas import projection_tail
     ("figure", "verdicts"),
     [(1, [NO, PARTLY]), (3, [YES, NO]), (4, [PARTLY, YES, YES]), (6, [YES, YES]), (7, [OPEN, YES]), (8, [YES, YES])],
 )
+@pytest.mark.slow
 def test_a_figure_is_judged_from_its_run(figure, verdicts):
     found = table_of(finished(open_page("pages/paper.py", figure=figure)))["In this run"].tolist()
     assert found[: len(verdicts)] == verdicts
@@ -58,6 +59,7 @@ def test_the_lemmas(matrix):
 
 
 @pytest.mark.parametrize("figure", [6, 7])
+@pytest.mark.slow
 def test_at_full_size_the_papers_claims_about_accuracy_hold(figure):
     table = run_sweep(comparisons._spec(figure, Choices(FULL)))
     assert [claim.verdict for claim in comparisons._accuracy_claims(figure, table)] == [YES, YES]

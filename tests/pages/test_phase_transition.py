@@ -47,6 +47,7 @@ def test_the_default_view_teaches_the_gap():
 
 @pytest.mark.parametrize("axis", ["n", "k", "snr_db", "L", "m"])
 @pytest.mark.parametrize("metric", ["err", "prr", "nmse"])
+@pytest.mark.slow
 def test_every_axis_and_metric(axis, metric):
     app = phase(axis=axis, metric=metric, more_L="4", m=64, k=4, n=24)
     assert not app.error
@@ -56,6 +57,7 @@ def test_every_axis_and_metric(axis, metric):
     assert bool(re.search("Theorem III.. does not apply", said(app))) == (metric == "nmse")
 
 
+@pytest.mark.slow
 def test_noise_brings_the_other_theorem_and_its_premise():
     app = phase(snr_db=30, signal="pam2")
     assert "Theorem III.6 (paper's guarantee)" in trace_names(app)
@@ -63,6 +65,7 @@ def test_noise_brings_the_other_theorem_and_its_premise():
     assert " 0 % of random signals meet" in said(phase(snr_db=5, signal="pam2"))
 
 
+@pytest.mark.slow
 def test_a_bound_that_is_silent_or_zero_says_why():
     assert "Theorem III.5 does not apply: it is about Gaussian or Bernoulli" in said(phase(matrix="dct"))
     assert "exactly 0 over all of this range" in said(phase(axis="k"))
@@ -112,6 +115,7 @@ def theorem_in(app, chart):
         ({"view": "map", "m": 48, "plane": "shares"}, "With k = 10"),
     ],
 )
+@pytest.mark.slow
 def test_a_flat_theorem_gets_a_companion_in_which_it_moves(query, changed):
     app = phase(**{"solvers": "aols"} | query)
     assert np.ptp(theorem_in(app, "Where the theorem speaks")[1]) >= 0.25
@@ -120,6 +124,7 @@ def test_a_flat_theorem_gets_a_companion_in_which_it_moves(query, changed):
 
 
 @pytest.mark.parametrize("query", [{}, {"axis": "L"}, {"axis": "k", "n": 800, "k_values": "2,8"}, {"matrix": "dct"}])
+@pytest.mark.slow
 def test_no_companion_where_it_would_add_nothing(query):
     assert len(charts(phase(**query))) == 1
 
@@ -138,6 +143,7 @@ def test_the_axis_runs_out_to_the_noisy_theorems_ceiling(snr_db):
     assert ceiling["y"][0] == pytest.approx(share, abs=0.004)
 
 
+@pytest.mark.slow
 def test_the_map_is_one_heat_map_under_every_contour():
     app = phase(view="map", m=64, map_of="gols2")
     assert len(charts(app)) == 1
@@ -164,6 +170,7 @@ def test_a_contour_that_is_never_reached_says_so_and_offers_another():
     assert "never cross" not in said(app)
 
 
+@pytest.mark.slow
 def test_formulas_follow_a_drag_and_the_sweep_waits_for_the_hand_to_rest(page_pool):
     app, needed = phase(), required_measurements(256, 4, 0.95)
     slide(app, "k", 4, hand="moving")
@@ -188,6 +195,7 @@ def test_formulas_are_drawn_before_the_first_trial():
     assert {"Theorem III.5 (paper's guarantee)", "Theory for ℓ1 (exact, not the paper's)"} <= set(names)
 
 
+@pytest.mark.slow
 def test_each_solvers_theory_lies_behind_it_in_its_colour_with_no_more_labels():
     lines = charts(phase(solvers="ols,aols,gols,omp,bp,lasso", trials=200))[0]["data"]
     pale = {line["legendgroup"]: line["line"]["color"] for line in lines[:4]}
@@ -235,6 +243,7 @@ def test_impossible_sweeps_get_a_sentence(query, sentence):
 
 
 @pytest.mark.parametrize("kind", ["toml", "csv"])
+@pytest.mark.slow
 def test_a_spec_or_a_finished_run_opens(kind):
     spec = Spec(n=(20, 30), m=50, k=range(2, 15, 2), solvers="omp", trials=15)
     content = spec.to_toml() if kind == "toml" else run_sweep(spec).to_csv(index=False)
@@ -249,6 +258,7 @@ def test_a_spec_or_a_finished_run_opens(kind):
 
 @pytest.mark.parametrize(("opens", "verdict"), [("failing", "does not recover x"), ("succeeding", "recovers x")])
 @pytest.mark.parametrize("kind", ["toml", "csv"])
+@pytest.mark.slow
 def test_a_point_of_an_opened_file_leads_to_its_trial(kind, opens, verdict):
     spec = Spec(n=(22, 30), m=50, k=7, L=3, snr_db=60.5, solvers="gols", trials=30, seed=4)
     content = spec.to_toml() if kind == "toml" else run_sweep(spec).to_csv(index=False)
@@ -259,6 +269,7 @@ def test_a_point_of_an_opened_file_leads_to_its_trial(kind, opens, verdict):
     assert re.search(rf"7 non-zeros among 50 entries, from 22 measurements.*: GOLS \(L = 3\) {verdict}", said(opened))
 
 
+@pytest.mark.slow
 def test_the_map_in_shares_has_the_donoho_tanner_curve():
     app = finished(open_page("pages/phase_transition.py", view="map", plane="shares", m=48, solvers="bp", trials=10))
     assert {"Donoho–Tanner (ℓ1, 50 %)", "Prediction for OLS (our approximation)"} <= set(trace_names(app))

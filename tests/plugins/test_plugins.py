@@ -96,6 +96,7 @@ def test_two_closures_of_one_function_are_not_confused():
         ("return 1j * np.ones(40)", "complex numbers for a real problem"),
     ],
 )
+@pytest.mark.slow
 def test_a_failure_is_one_failed_trial_with_its_cause_said_once(tmp_path, body, cause):
     source = "import os\nimport numpy as np\nfrom recovery_lab.plugins import solver\n\n@solver(timeout=1)\n"
     source += f"def bad(A, y, k):\n    if k == 2:\n        {body}\n    return np.zeros(40)\n"
@@ -131,6 +132,7 @@ def test_a_spec_cannot_bring_code(text):
         read_spec(f"n = 4\nm = 8\nk = 1\n{text}".encode())
 
 
+@pytest.mark.slow
 def test_a_file_called_solvers_runs_sweeps_and_solves_and_its_results_open_anywhere(tmp_path):
     (tmp_path / "solvers.py").write_text(OMP)
     (tmp_path / "spec.toml").write_text(SPEC)
@@ -154,6 +156,7 @@ def test_a_file_called_solvers_runs_sweeps_and_solves_and_its_results_open_anywh
 
 
 @pytest.mark.parametrize("edited", ["", "mine.py", "helper_of_mine.py"])
+@pytest.mark.slow
 def test_a_checkpoint_does_not_resume_across_an_edit(tmp_path, edited):
     (tmp_path / "mine.py").write_text("import helper_of_mine\n" + OMP)
     (tmp_path / "helper_of_mine.py").write_text("")
@@ -171,6 +174,7 @@ def test_a_checkpoint_does_not_resume_across_an_edit(tmp_path, edited):
     assert run.returncode == (2 if edited else 0)
 
 
+@pytest.mark.slow
 def test_a_function_from_a_prompt_runs_on_dask():
     distributed = pytest.importorskip("distributed")
     scope = {}

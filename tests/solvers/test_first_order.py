@@ -59,6 +59,7 @@ def test_iht_takes_thresholded_gradient_steps_that_never_raise_the_residual(seed
 
 
 @pytest.mark.parametrize(("signal", "k", "target"), [("gaussian", 68, 0.9), ("pam2", 54, 0.6)])
+@pytest.mark.slow
 def test_vamp_recovers_what_the_papers_methods_cannot(signal, k, target):
     problems = (make_problem(128, 256, k, signal=signal, trial=trial) for trial in range(400))
     assert np.mean([np.linalg.norm(vamp(p.A, p.y, k).x - p.x) < 0.01 * np.linalg.norm(p.x) for p in problems]) >= target

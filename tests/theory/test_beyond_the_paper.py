@@ -24,6 +24,7 @@ def test_the_sharper_guarantee_matches_a_separate_implementation(k, n):
 
 @pytest.mark.parametrize("signal", ["gaussian", "pam2", "decaying"])
 @pytest.mark.parametrize("snr_db", [None, 30])
+@pytest.mark.slow
 def test_no_guarantee_exceeds_the_measured_rate(signal, snr_db):
     ns, model, informative = (4, 8, 16, 32, 48, 64, 96, 160, 256, 400, 700, 1200), Model(signal=signal, trials=300), 0
     spec = Spec(n=ns, m=(8, 64), k=(1, 2, 4), snr_db=snr_db, signal=signal, solvers="aols", trials=300)
@@ -53,6 +54,7 @@ def test_no_guarantee_exceeds_the_measured_rate(signal, snr_db):
         (Cell(11, 13, 10), "gaussian"),
     ],
 )
+@pytest.mark.slow
 def test_the_prediction_agrees_with_full_simulation(cell, signal):
     measured = run_sweep(Spec(**cell._asdict(), signal=signal, solvers="aols", trials=8000, seed=3))["err"].item()
     assert 0.05 < measured < 0.95

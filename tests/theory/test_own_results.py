@@ -33,6 +33,7 @@ def test_the_guarantee_matches_a_separate_implementation(row):
 
 @pytest.mark.parametrize("solver", ["ols", "omp"])
 @pytest.mark.parametrize("snr_db", [None, 6, 15])
+@pytest.mark.slow
 def test_the_guarantee_stays_below_simulation_where_failure_is_common(solver, snr_db):
     """Equal magnitudes are the hardest case, and give every trial the same ratio."""
     spec = Spec(n=range(3, 46, 3), m=(4, 40), k=(1, 2, 3), snr_db=snr_db, signal="pam2", solvers=solver, trials=1500)
@@ -91,6 +92,7 @@ def test_l1s_chance_at_huge_m_is_one_half_at_the_donoho_tanner_threshold(k):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_prediction_agrees_with_full_simulation(series, cell, signal):
     spec = Spec(**cell._asdict(), signal=signal, solvers=series.solver, L=series.L or 1, trials=12_000, seed=3)
     measured = run_sweep(spec)["err"].item()
@@ -104,6 +106,7 @@ def test_a_prediction_is_silent_where_ties_decide():
     ).all()
 
 
+@pytest.mark.slow
 def test_golss_lead_reverses_at_large_m_in_full_simulation_too():
     table = run_sweep(Spec(n=40, m=30_000, k=6, L=4, solvers=("aols", "gols"), trials=600))
     assert table["err_low"][0] > table["err_high"][1]
@@ -123,6 +126,7 @@ def test_the_ceiling_is_the_rate_of_a_solver_that_is_told_all_but_one_place(n, m
     assert stats.binomtest(found, 4000, success_ceiling(n, m, 1, [ratio])).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_no_solver_passes_the_ceiling():
     solvers, telling = ("aols", "omp", "gols", "bp", "lasso"), 0
     for signal, snr_db in itertools.product(("gaussian", "pam2"), (0, 10, 20)):

@@ -184,7 +184,7 @@ def test_the_residual_on_show_is_that_of_the_pruned_answer(name):
 
 
 def test_the_pages_work_without_streamlits_private_flag_for_the_back_button(monkeypatch):
-    monkeypatch.setattr("recovery_lab.ui.address.get_script_run_ctx", object)
+    monkeypatch.setattr("recovery_lab.ui.internals.is_going_back", lambda: None)
     monkeypatch.setattr("recovery_lab.ui.address.RECENT", 0)
     app = slide(open_page(solvers="aols"), "k", 3)
     assert "3 non-zeros" in said(app)
