@@ -67,25 +67,47 @@ class Batch:
         self._is_real = Y.dtype == np.float64
         self._shared_arguments = SolverArguments(k=1, lam=lam, engine=engine)
 
-    def solve(self, requests: Sequence[tuple[Solver, int]]) -> list[Answers]:
-        """The answers of each (solver, L)."""
-        # OLS and AOLS make the same picks, and so are solved once.
+    def solve(self, requests: Sequence[tuple[Solver, int]], wanted: np.ndarray | None = None) -> list[Answers]:
+        """The answers of each (solver, L). `wanted[problem, request]` says which are needed, and the rest may be 0."""
+        # OLS and AOLS make the same picks, and so are solved once. One path serves all the convex solvers.
         keys = [(solver.score or solver.name, L if "L" in solver.options else 0) for solver, L in requests]
         distinct = dict(zip(keys, requests, strict=True))
-        users = sum(1 for solver, _ in distinct.values() if solver.score or solver.convex)
+        convex = {key: solver for key, (solver, _) in distinct.items() if solver.convex}
+
+        needed = np.ones((len(self._Y), len(keys)), bool) if wanted is None else wanted
+        shared_keys = ["convex" if key in convex else key for key in keys]
+        masks: dict[object, np.ndarray] = {}
+        for key, mask in zip(shared_keys, needed.T, strict=True):
+            masks[key] = masks[key] | mask if key in masks else mask
+        rows = {key: masks["convex" if key in convex else key].nonzero()[0] for key in distinct}
+        picks = sum(self._ks[rows[key]].sum() for key, (solver, _) in distinct.items() if solver.score or solver.convex)
         shared = None
-        if self._is_real and gram_pays(self._A.shape[1], users * int(self._ks.sum())):
+        if self._is_real and gram_pays(self._A.shape[1], picks):
             A, Y = self._A, self._Y
             shared = _Shared(*products(A, Y)) if A.size <= IN_CACHE else _Shared(A.T.copy(), A.T @ A, Y @ A)
 
-        convex = {key: solver for key, (solver, _) in distinct.items() if solver.convex}
-        answers = dict(zip(convex, self._convex(list(convex.values()), shared), strict=True))
+        answers = {}
+        if convex:
+            found = self._convex(list(convex.values()), shared, rows[next(iter(convex))])
+            answers = dict(zip(convex, found, strict=True))
         for key, (solver, L) in distinct.items():
             if not solver.convex:
-                answers[key] = self._greedy(solver, L, shared)
+                answers[key] = self._greedy_on(rows[key], solver, L, shared)
         for answer in answers.values():
             answer.fail_where_not_finite()
         return [answers[key] for key in keys]
+
+    def _greedy_on(self, rows: Indices, solver: Solver, L: int, shared: _Shared | None) -> Answers:
+        if len(rows) == len(self._Y):
+            return self._greedy(solver, L, shared)
+        answers = self._blank()
+        if len(rows):
+            given = self._shared_arguments
+            part = Batch(self._A, self._Y[rows], self._ks[rows], self._noise_norms[rows], given.engine, given.lam)
+            found = part._greedy(solver, L, shared and shared._replace(correlations=shared.correlations[rows]))
+            answers.X[rows], answers.flags[rows] = found.X, found.flags
+            answers.causes.extend(found.causes)
+        return answers
 
     def _arguments_for(self, i: int, L: int = 1) -> SolverArguments:
         return replace(self._shared_arguments, k=int(self._ks[i]), L=L, noise_norm=float(self._noise_norms[i]))
@@ -119,13 +141,14 @@ class Batch:
             answers.record(i, partial(pursue, self._A, self._Y[i], k, L=L, project=project, tol=tols[i]))
         return answers
 
-    def _convex(self, solvers: list[Solver], shared: _Shared | None) -> list[Answers]:
-        if not solvers:
-            return []
+    def _convex(self, solvers: list[Solver], shared: _Shared | None, rows: Indices) -> list[Answers]:
+        answers = [self._blank() for _ in solvers]
+        if not len(rows):
+            return answers
         engine = self._shared_arguments.engine
         system = ConvexSystem(shared.columns.T, shared.gram) if shared else ConvexSystem(self._A)
-        answers = [self._blank() for _ in solvers]
-        for i, y in enumerate(self._Y):
+        for i in rows.tolist():
+            y = self._Y[i]
             options = [solver.arguments(self._A, y, self._arguments_for(i)) for solver in solvers]
             goals = [Goal(given.get("lam"), given.get("noise_norm", 0.0)) for given in options]
             for answer, recovery in zip(answers, _attempt(system, y, goals, engine), strict=True):

@@ -14,11 +14,13 @@ from recovery_lab.errors import InputError
 from recovery_lab.experiments.headless import complete
 from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
 from recovery_lab.files.results import read_spec_file, write_results
+from recovery_lab.plugins.patience import GIVEN_UP
 from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.processes import WorkerLost
 from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 
 SAVE_SECONDS = 2.0
+COUNT_SECONDS = 0.5
 
 
 def main(arguments: Namespace) -> None:
@@ -28,22 +30,22 @@ def main(arguments: Namespace) -> None:
     _check_destination(out, arguments.spec)
     checkpoint = out.with_name(out.name + ".checkpoint.npz")
     records = load_checkpoint(checkpoint, spec)
-    finished = int(records.finished(spec.trials).min())
+    finished = records.reached(spec.trials)
     if checkpoint.exists():
         print(f"Resuming from {checkpoint}: {finished} of {spec.trials} trials are done.", file=sys.stderr)
 
     bar = tqdm(total=spec.trials, initial=finished, unit="trial", mininterval=0.2 if sys.stderr.isatty() else 10)
-    next_save, explained = time.monotonic() + SAVE_SECONDS, set[str]()
+    next_count, next_save, explained = 0.0, time.monotonic() + SAVE_SECONDS, set[tuple[str, bool]]()
 
     def after_batch() -> None:
-        nonlocal finished, next_save
-        for name in records.causes.keys() - explained:
-            bar.write(f"{name} failed in a trial, and the run goes on. {records.causes[name]}", file=sys.stderr)
-            explained.add(name)
-        before = finished
-        while finished < spec.trials and records.done[finished].all():
-            finished += 1
-        bar.update(finished - before)
+        nonlocal next_count, next_save
+        for name, cause in records.causes.items():
+            if (news := (name, cause.startswith(GIVEN_UP))) not in explained:
+                bar.write(f"{name} failed in a trial, and the run goes on. {cause}", file=sys.stderr)
+                explained.add(news)
+        if time.monotonic() >= next_count:  # counting takes time in proportion to the trials
+            bar.update(max(0, records.reached(spec.trials) - bar.n))
+            next_count = time.monotonic() + COUNT_SECONDS
         if (start := time.monotonic()) >= next_save:
             save_checkpoint(checkpoint, spec, records)
             next_save = start + max(SAVE_SECONDS, 20 * (time.monotonic() - start))
@@ -52,6 +54,7 @@ def main(arguments: Namespace) -> None:
     try:
         with bar:
             complete(records, spec.trials, jobs=arguments.jobs, scheduler=arguments.scheduler, after_batch=after_batch)
+            bar.update(spec.trials - bar.n)
         table = spec.tabulate(records)
         write_results(out, spec, table)
     except BaseException as error:

@@ -4,16 +4,18 @@ The cut depends on the design alone, so threads, processes and Dask workers all 
 """
 
 import functools
+import hashlib
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from recovery_lab.experiments.blas import pin_blas as pin_blas  # released from this module
-from recovery_lab.experiments.design import Cell, Design
+from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.experiments.metrics import score
+from recovery_lab.plugins.patience import most_telling, with_patience
 from recovery_lab.problems.synthetic import Trial, noise_share
 from solvers.batch import Batch
 
@@ -34,16 +36,19 @@ class Block:
     places: tuple[int, ...]  # in the whole design's cells
     design: Design  # with only those cells
     seconds: float  # estimated, for one trial
+    wanted: np.ndarray | None = field(default=None, compare=False)  # of shape (cells, series); None for all
+    sweep: str = ""  # names the whole design, so that a plugin is given up in this sweep alone
 
 
 class Solved(NamedTuple):
     outcomes: np.ndarray  # of shape (trials, cells, series)
-    causes: dict[str, str]  # of each solver's first failure
+    causes: dict[str, str]  # of a failure of each solver that had one
 
 
-def cell_seconds(design: Design, cell: Cell) -> float:
+def cell_seconds(design: Design, cell: Cell, series: Iterable[Series] | None = None) -> float:
+    """Estimated, for one trial of these series, or of all."""
     work = {}
-    for name, L in design.series:
+    for name, L in design.series if series is None else series:
         solver = design.solver(name).quickest
         one_path = solver.convex and design.engine == "path" and not design.is_complex
         work["path" if one_path else (solver.name, L)] = solver.estimate(
@@ -53,19 +58,26 @@ def cell_seconds(design: Design, cell: Cell) -> float:
 
 
 def blocks_of(design: Design) -> tuple[Block, ...]:
-    return _cut.__wrapped__(design) if design.private else _cut(design)
+    return cut(design) if design.private else _remembered_cut(design)
 
 
 @functools.lru_cache(maxsize=32)
-def _cut(design: Design) -> tuple[Block, ...]:
-    possible = np.flatnonzero(design.possible().any(axis=1)).tolist()
+def _remembered_cut(design: Design) -> tuple[Block, ...]:
+    return cut(design)
+
+
+def cut(design: Design, wanted: np.ndarray | None = None) -> tuple[Block, ...]:
+    """Blocks that hold the `wanted` pairs of a cell and a series, or all that are possible."""
+    possible = np.flatnonzero((design.possible() if wanted is None else wanted).any(axis=1)).tolist()
     order = sorted(possible, key=lambda i: (design.cells[i].m, design.cells[i].n))
+    sweep = hashlib.sha256(repr(replace(design, plugins=())).encode()).hexdigest() if design.plugins else ""
     blocks = []
     for m, places in itertools.groupby(order, key=lambda i: design.cells[i].m):
         runs: list[list[int]] = [[]]
         costs = [0.0]
         for i in places:
-            seconds = cell_seconds(design, design.cells[i])
+            series = None if wanted is None else itertools.compress(design.series, wanted[i])
+            seconds = cell_seconds(design, design.cells[i], series)
             if runs[-1] and (costs[-1] + seconds > BLOCK_SECONDS or len(runs[-1]) * m > MOST_BLOCK_ENTRIES):
                 runs.append([])
                 costs.append(0.0)
@@ -74,7 +86,8 @@ def _cut(design: Design) -> tuple[Block, ...]:
         for run, seconds in zip(runs, costs, strict=True):
             cells = tuple(design.cells[i] for i in run)
             drawing = 2e-4 + 1e-8 * cells[-1].n * m + 1e-9 * m * sum({cell.n for cell in cells})
-            blocks.append(Block(tuple(run), replace(design, cells=cells), seconds + drawing))
+            part = None if wanted is None else wanted[run]
+            blocks.append(Block(tuple(run), replace(design, cells=cells), seconds + drawing, part, sweep))
     return tuple(blocks)
 
 
@@ -82,9 +95,9 @@ def trial_seconds(design: Design) -> float:
     return sum(block.seconds for block in blocks_of(design))
 
 
-def batches(design: Design, start: int, stop: int) -> Iterator[tuple[Block, range]]:
+def batches(design: Design, start: int, stop: int, wanted: np.ndarray | None = None) -> Iterator[tuple[Block, range]]:
     """Trials start to stop, each across the whole grid before the next. The first batches are the shortest."""
-    blocks = blocks_of(design)
+    blocks = blocks_of(design) if wanted is None else cut(design, wanted)
     most = max(1, round(BATCH_SECONDS / max((block.seconds for block in blocks), default=1)))
     while start < stop and blocks:
         trials = range(start, min(stop, start + min(most, 1 + start // 4)))
@@ -99,29 +112,36 @@ def run_batch(design: Design, trials: range) -> np.ndarray:
 
 
 def solve_batch(design: Design, trials: range) -> Solved:
-    """For a block's design. Call it with one BLAS thread."""
+    """`solve_block`, for every series of a block's design."""
+    return solve_block(Block((), design, 0.0), trials)
+
+
+def solve_block(block: Block, trials: range) -> Solved:
+    """Call it with one BLAS thread. The outcomes that the block does not want have no meaning."""
+    design = replace(block.design, plugins=tuple(with_patience(one, block.sweep) for one in block.design.plugins))
     cells, causes = design.cells, dict[str, str]()
     groups = []  # cells with equal n share a matrix
     for n, group in itertools.groupby(range(len(cells)), key=lambda i: cells[i].n):
         places = list(group)
         ks = np.array([cells[i].k for i in places], np.int64)
         shares = np.array([noise_share(cells[i].snr_db) for i in places])
-        wanted = {s: (design.solver(name), L or 1) for s, (name, L) in enumerate(design.series) if (L or 1) <= n}
-        groups.append((n, slice(places[0], places[-1] + 1), ks, shares, wanted))
+        requests = {s: (design.solver(name), L or 1) for s, (name, L) in enumerate(design.series) if (L or 1) <= n}
+        wanted = None if block.wanted is None else block.wanted[np.ix_(places, list(requests))]
+        groups.append((n, slice(places[0], places[-1] + 1), ks, shares, requests, wanted))
     most_k, noisy = max(cell.k for cell in cells), any(cell.snr_db is not None for cell in cells)
 
     outcomes = np.zeros((len(trials), len(cells), len(design.series)), OUTCOME)
     hits, nmse, flags = outcomes["hits"], outcomes["nmse"], outcomes["flag"]
     for t, trial in enumerate(trials):
         draws = Trial(design.seed, trial, design.matrix, design.signal, cells[-1].n, cells[0].m, most_k, noisy)
-        for n, span, ks, shares, wanted in groups:
+        for n, span, ks, shares, requests, wanted in groups:
             A = draws.matrix(n)
             Y, noise_norms = draws.measure(A, ks, shares)
-            answers = Batch(A, Y, ks, noise_norms, design.engine, design.lam).solve(list(wanted.values()))
-            for s, answer in zip(wanted, answers, strict=True):
+            answers = Batch(A, Y, ks, noise_norms, design.engine, design.lam).solve(list(requests.values()), wanted)
+            for s, answer in zip(requests, answers, strict=True):
                 hits[t, span, s], errors = score(answer.X, ks, draws.support, draws.values)
                 nmse[t, span, s] = np.minimum(errors, LARGEST_NMSE)
                 flags[t, span, s] = answer.flags
                 if answer.causes:
-                    causes.setdefault(design.series[s].solver, answer.causes[0])
+                    causes[design.series[s].solver] = most_telling(causes.get(design.series[s].solver), *answer.causes)
     return Solved(outcomes, causes)

@@ -12,7 +12,8 @@ from functools import partial
 import pandas as pd
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.batches import Block, Solved, batches, solve_batch
+from recovery_lab.experiments.adaptive import records_for
+from recovery_lab.experiments.batches import Block, Solved, solve_block
 from recovery_lab.experiments.blas import one_blas_thread
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.fingerprint import FINGERPRINT
@@ -22,7 +23,7 @@ from recovery_lab.processes import Worker, core_count
 
 QUEUED_ON_DASK = 512
 
-Submit = Callable[[Design, range], Future]  # start one batch
+Submit = Callable[[Block, range], Future]  # start one batch
 
 
 def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
@@ -44,7 +45,7 @@ def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = No
     >>> run_sweep(Spec(n=40, m=80, k=[2, 35], solvers="aols", trials=10))["err"].tolist()
     [1.0, 0.0]
     """
-    records = Records(spec.design())
+    records = records_for(spec.work())
     complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
     for name, cause in records.causes.items():
         warnings.warn(f"{name} failed in some trials, which count as not recovered. {cause}", stacklevel=2)
@@ -60,15 +61,16 @@ def complete(
     after_batch: Callable[[], None] = lambda: None,
 ) -> None:
     """Run the batches that `records` lacks, a bounded number at a time."""
-    records.reserve(trials)
-    missing = (batch for batch in batches(records.design, 0, trials) if not records.has(*batch))
+    missing: Iterator[tuple[Block, range]] = iter(())
     jobs = jobs or core_count()
     window = QUEUED_ON_DASK if scheduler else 4 * jobs
     running: dict[Future, tuple[Block, range]] = {}
     with one_blas_thread(), _dask(scheduler) if scheduler else _local(jobs, records.design) as submit:
         while True:
+            if not running:  # an adaptive sweep's next round is known only now
+                missing = records.missing(trials)
             for block, span in itertools.islice(missing, window - len(running)):
-                running[submit(block.design, span)] = block, span
+                running[submit(block, span)] = block, span
             if not running:
                 return
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
@@ -84,15 +86,15 @@ def _local(jobs: int, design: Design) -> Iterator[Submit]:
     for worker in workers:
         idle.put(worker)
 
-    def run_in_worker(design: Design, trials: range) -> Solved:
+    def run_in_worker(block: Block, trials: range) -> Solved:
         worker = idle.get()
         try:
-            return worker.call(solve_batch, design, trials)
+            return worker.call(solve_block, block, trials)
         finally:
             idle.put(worker)
 
     threads = ThreadPoolExecutor(jobs)
-    run: Callable[..., Solved] = run_in_worker if workers else solve_batch
+    run: Callable[..., Solved] = run_in_worker if workers else solve_block
     try:
         yield partial(threads.submit, run)
     finally:
@@ -118,11 +120,11 @@ def _dask(address: str) -> Iterator[Submit]:
         yield partial(client.get_executor(pure=False).submit, _for_cluster(FINGERPRINT))
 
 
-def _for_cluster(ours: str) -> Callable[[Design, range], Solved]:
-    """`solve_batch`, behind a check of the worker's code. Dask sends a nested function whole, so the check runs even on
+def _for_cluster(ours: str) -> Callable[[Block, range], Solved]:
+    """`solve_block`, behind a check of the worker's code. Dask sends a nested function whole, so the check runs even on
     a worker whose release does not have it."""
 
-    def run_if_code_is_ours(design: Design, trials: range) -> Solved:
+    def run_if_code_is_ours(block: Block, trials: range) -> Solved:
         try:
             theirs = importlib.import_module("recovery_lab.experiments.fingerprint").FINGERPRINT
         except ImportError:
@@ -133,6 +135,6 @@ def _for_cluster(ours: str) -> Callable[[Design, range], Solved]:
                 " Install the same release on every machine, and start the workers again."
             )
         importlib.import_module("recovery_lab.experiments.blas").pin_blas()
-        return solve_batch(design, trials)
+        return solve_block(block, trials)
 
     return run_if_code_is_ours

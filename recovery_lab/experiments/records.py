@@ -1,5 +1,8 @@
 """The recorded outcomes of a sweep's trials, and the table that sums them up."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -7,10 +10,23 @@ from scipy.special import stdtrit
 from recovery_lab.experiments.batches import OUTCOME, Block, batches, run_batch
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.metrics import Success, wilson
+from recovery_lab.plugins.patience import most_telling
 from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from solvers.batch import FAILED, FELL_BACK
 
 CHUNK = 250_000  # outcomes summed at a time, so that tabulating needs no memory in proportion to the trials
+
+
+class Sums(NamedTuple):
+    """Over the trials of each cell and series."""
+
+    successes: np.ndarray
+    hits: np.ndarray
+    hit_squares: np.ndarray
+    nmse: np.ndarray
+    nmse_squares: np.ndarray
+    fallbacks: np.ndarray
+    failures: np.ndarray
 
 
 class Records:
@@ -33,9 +49,22 @@ class Records:
             self.outcomes, self.done = outcomes, done
 
     def store(self, block: Block, trials: range, outcomes: np.ndarray, causes: dict[str, str] | None = None) -> None:
-        self.causes = (causes or {}) | self.causes
+        self._note_causes(causes or {})
         self.outcomes[trials.start : trials.stop, block.places] = outcomes
         self.done[trials.start : trials.stop, block.places] = True
+
+    def _note_causes(self, causes: dict[str, str]) -> None:
+        self.causes = self.causes | {name: most_telling(self.causes.get(name), one) for name, one in causes.items()}
+
+    def restore(self, outcomes: np.ndarray, done: np.ndarray, causes: dict[str, str]) -> None:
+        """Take over a checkpoint's. That of an adaptive sweep says what is done of each series."""
+        self.outcomes, self.causes = outcomes, causes
+        self.done = done if done.ndim == 2 else (done | ~self.possible).all(axis=2)
+
+    def missing(self, trials: int) -> Iterator[tuple[Block, range]]:
+        """The batches that can be run now. Ask again when they are stored, until there are none."""
+        self.reserve(trials)
+        return (batch for batch in batches(self.design, 0, trials) if not self.has(*batch))
 
     def has(self, block: Block, trials: range) -> bool:
         return bool(self.done[trials.start : trials.stop, block.places].all())
@@ -46,25 +75,21 @@ class Records:
         done = self.done[:trials]
         return np.where(done.all(axis=0), len(done), done.argmin(axis=0)) if len(done) else np.zeros(len(self.ks), int)
 
-    def successes(self, trials: int, success: Success) -> np.ndarray:
-        """A mask of shape (trials, cells, series) over the trials that every cell has finished."""
-        outcomes = self.outcomes[: self.finished(trials).min()]
-        return _succeeded(outcomes, self.ks, success)
+    def counts(self, trials: int) -> np.ndarray:
+        """For each cell and series, how many trials its row of the table sums up."""
+        return self.finished(trials)[:, None] * self.possible
 
-    def find_trial(self, trials: int, cell: int, series: int, success: Success, succeeded: bool) -> int | None:
-        """The first finished trial of this cell and series that succeeded, or that failed."""
-        outcomes = self.outcomes[: self.finished(trials)[cell], cell, series]
-        found = np.flatnonzero(_succeeded(outcomes, self.ks[cell], success) == succeeded)
-        return int(found[0]) if found.size else None
+    def reached(self, trials: int) -> int:
+        """How far the sweep has got, as a number of trials."""
+        return int(self.finished(trials).min())
 
-    def table(self, trials: int, success: Success) -> pd.DataFrame:
-        """One row for each series and cell. An impossible cell has 0 trials, and a note that says why."""
-        design, finished = self.design, self.finished(trials)
-        sums = np.zeros((7, *self.possible.shape))
+    def sums(self, counts: np.ndarray, success: Success) -> Sums:
+        """Of the first `counts[cell, series]` trials."""
+        sums = np.zeros((len(Sums._fields), *self.possible.shape))
         step = max(1, CHUNK // self.possible.size)
-        for start in range(0, finished.max(), step):
-            chunk = self.outcomes[start : min(start + step, finished.max())]
-            valid = (start + np.arange(len(chunk))[:, None] < finished)[:, :, None] & self.possible
+        for start in range(0, counts.max(), step):
+            chunk = self.outcomes[start : min(start + step, counts.max())]
+            valid = start + np.arange(len(chunk))[:, None, None] < counts
             hits, nmse = chunk["hits"].astype(float), chunk["nmse"].astype(float)
             met = _succeeded(chunk, self.ks, success)
             for total, values in zip(
@@ -73,7 +98,23 @@ class Records:
                 strict=True,
             ):
                 total += (values * valid).sum(axis=0)
-        counts = (finished[:, None] * self.possible).T.ravel()
+        return Sums(*sums)
+
+    def successes(self, trials: int, success: Success) -> np.ndarray:
+        """A mask of shape (trials, cells, series) over the trials that every cell has finished."""
+        outcomes = self.outcomes[: self.finished(trials).min()]
+        return _succeeded(outcomes, self.ks, success)
+
+    def find_trial(self, trials: int, cell: int, series: int, success: Success, succeeded: bool) -> int | None:
+        """The first finished trial of this cell and series that succeeded, or that failed."""
+        outcomes = self.outcomes[: self.counts(trials)[cell, series], cell, series]
+        found = np.flatnonzero(_succeeded(outcomes, self.ks[cell], success) == succeeded)
+        return int(found[0]) if found.size else None
+
+    def table(self, trials: int, success: Success) -> pd.DataFrame:
+        """One row for each series and cell. An impossible cell has 0 trials, and a note that says why."""
+        design, counts = self.design, self.counts(trials)
+        sums, counts = self.sums(counts, success), counts.T.ravel()
         successes, hit_sum, hit_squares, nmse_sum, nmse_squares, fallbacks, failures = (t.T.ravel() for t in sums)
 
         rows = [(series, cell) for series in design.series for cell in design.cells]

@@ -13,6 +13,7 @@ import pandas as pd
 import tomli_w
 
 from recovery_lab.errors import InputError
+from recovery_lab.experiments.adaptive import Adaptive
 from recovery_lab.experiments.design import Cell, Design, Series, series_for
 from recovery_lab.experiments.metrics import CRITERIA, Success
 from recovery_lab.experiments.records import Records
@@ -56,6 +57,7 @@ class Spec:
     lam: float | None = None
     success: str = Success.criterion
     threshold: float = Success.threshold
+    adaptive: bool = False  # `trials` is then the most that a cell gets
     plugins: tuple[Solver, ...] = field(default=(), repr=False)  # no key: the entries of the users' solvers among those
 
     def __post_init__(self) -> None:
@@ -78,6 +80,8 @@ class Spec:
             "success": _choice("success", self.success, CRITERIA),
             "threshold": _number("threshold", self.threshold, 1e-15, 1000),
         }
+        if not isinstance(self.adaptive, bool):
+            raise InputError(f"adaptive: {excerpt(self.adaptive)} is neither true nor false.")
         if by_share:
             checked["k_over_n"] = [_number("k_over_n", v, 1e-9, 1) for v in _several("k_over_n", self.k_over_n)]
         else:
@@ -158,9 +162,14 @@ class Spec:
         )
         return Design(cells, self.series, self.seed, self.matrix, self.signal, self.engine, self.lam, self.plugins)
 
+    def work(self) -> Design | Adaptive:
+        """The design, with the way in which trials are spent on it."""
+        return Adaptive(self.design(), self.criterion) if self.adaptive else self.design()
+
     def tabulate(self, records: Records) -> pd.DataFrame:
         """The results so far. They name the whole spec, so that they can be opened without it."""
         table = records.table(self.trials, self.criterion)
+        table = table.assign(adaptive=True) if self.adaptive else table
         return table.assign(k_over_n=" ".join(map(repr, self.k_over_n))) if self.k_over_n else table
 
     @classmethod
@@ -192,7 +201,7 @@ class Spec:
             value = getattr(self, key)
             if isinstance(value, OwnMatrix):
                 mapping["matrix_file"] = value.file_name
-            elif value not in (None, (), (None,)):
+            elif value is not False and value not in (None, (), (None,)):
                 single = isinstance(value, tuple) and len(value) == 1 and key != "solvers"
                 mapping[key] = value[0] if single else value
         return mapping

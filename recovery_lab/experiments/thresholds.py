@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from solvers.recovery import Floats
 
 RESAMPLES = 200
+LOGARITHMIC = ("n", "m")  # parameters whose grids are geometric, and are interpolated in their logarithms
 RARE = 5  # failures to expect at a level; with one, a "95 %" interval covers the true crossing only 3 times in 4
 
 
@@ -22,19 +23,22 @@ class Estimate(NamedTuple):
     high: float
 
 
-def crossing(x: ArrayLike, rates: ArrayLike, level: float, trials: int, rising: bool = True) -> float:
+def crossing(x: ArrayLike, rates: ArrayLike, level: float, trials: ArrayLike, rising: bool = True) -> float:
     """Fit the closest monotone curve to the rates, and interpolate it on a probit scale, where such curves are nearly
-    straight. x is ascending. NaN if the level is not crossed between the first x and the last."""
-    xs, shares = np.asarray(x, float), np.asarray(rates, float)
-    known = ~np.isnan(shares)
-    xs, shares = (xs[known], shares[known]) if rising else (xs[known][::-1], shares[known][::-1])
+    straight. x is ascending, and `trials` is one count or one for each x.
+
+    NaN if the level is not crossed between the first x and the last.
+    """
+    xs, shares, counts = np.broadcast_arrays(np.asarray(x, float), np.asarray(rates, float), np.maximum(trials, 1))
+    known = np.flatnonzero(~np.isnan(shares))[:: 1 if rising else -1]
+    xs, shares, counts = xs[known], shares[known], counts[known]
     if xs.size < 2:
         return np.nan
-    fitted = isotonic_regression(shares).x
+    fitted = isotonic_regression(shares, weights=counts / counts.max()).x
     i = int(np.argmax(fitted >= level - 1e-12))
     if i == 0:
         return np.nan
-    edge = min(0.5 / max(trials, 1), level / 4, (1 - level) / 4)  # where a rate of 0 or 1 sits on the probit scale
+    edge = min(0.5 / counts.max(), level / 4, (1 - level) / 4)  # where a rate of 0 or 1 sits on the probit scale
     below, above = ndtri(fitted[i - 1 : i + 1].clip(edge, 1 - edge))
     return float(xs[i - 1] + (xs[i] - xs[i - 1]) * (ndtri(level) - below) / (above - below))
 
@@ -63,11 +67,27 @@ def trials_for_interval(level: float) -> int:
     return math.ceil(round(RARE / min(level, 1 - level), 6))
 
 
+def threshold_from_counts(
+    x: ArrayLike, successes: ArrayLike, trials: ArrayLike, level: float, rising: bool = True, log: bool = False
+) -> Estimate:
+    """`crossing`, and its interval if there are enough trials. With `log`, it interpolates in ln x.
+
+    The interval holds every x at which the measured rate is within chance of the level. That inverts the score test, as
+    Wilson's interval does, and so needs no assumption about how neighbouring cells are correlated.
+    """
+    counts = np.asarray(trials, float)
+    rates = np.asarray(successes, float) / np.where(counts > 0, counts, np.nan)
+    places = np.log(np.asarray(x, float)) if log else np.asarray(x, float)
+    value, ends = crossing(places, rates, level, counts, rising), [np.nan, np.nan]
+    if not np.isnan(value):
+        after = int(np.clip(np.searchsorted(places, value), 1, len(places) - 1))
+        if (count := counts[after - 1 : after + 1].max()) >= trials_for_interval(level):
+            margin = ndtri(0.975) * math.sqrt(level * (1 - level) / count)
+            ends = [crossing(places, rates, level + sign * margin, counts, rising) for sign in (-1, 1)]
+    found = [value, np.min(ends), np.max(ends)]  # NaN for both if either end is beyond the grid
+    return Estimate(*map(float, np.exp(found) if log else found))
+
+
 def threshold(x: ArrayLike, successes: np.ndarray, level: float, rising: bool = True) -> Estimate:
-    """`crossing`, and its interval if there are enough trials, from successes of shape (trials, cells)."""
-    if (trials := len(successes)) == 0:
-        return Estimate(np.nan, np.nan, np.nan)
-    value = crossing(x, successes.mean(axis=0), level, trials, rising)
-    if trials < trials_for_interval(level):
-        return Estimate(value, np.nan, np.nan)
-    return with_interval(value, [crossing(x, rates, level, trials, rising) for rates in resampled_rates(successes)])
+    """`threshold_from_counts`, for successes of shape (trials, cells)."""
+    return threshold_from_counts(x, successes.sum(axis=0), np.full(successes.shape[1], len(successes)), level, rising)

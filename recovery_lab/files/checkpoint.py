@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from recovery_lab.errors import InputError
+from recovery_lab.experiments.adaptive import records_for
 from recovery_lab.experiments.records import Records
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.files.atomic import replacing
@@ -23,8 +24,8 @@ def save_checkpoint(path: Path, spec: Spec, records: Records) -> None:
 
 
 def load_checkpoint(path: Path, spec: Spec) -> Records:
-    """The records so far; none if there is no checkpoint. The spec's trials and success may differ from the saved."""
-    records = Records(spec.design())
+    """The records so far; none if there is no checkpoint. Only `trials`, `success` and `adaptive` may have changed."""
+    records = records_for(spec.work())
     if path.exists():
         way_out = "Delete it to start again, or choose another --out."
         try:
@@ -46,6 +47,6 @@ def load_checkpoint(path: Path, spec: Spec) -> Records:
             mapping["matrix"] = spec.matrix
         if Spec.from_mapping(mapping, spec.plugins).design() != records.design:
             raise InputError(f"The checkpoint {path} belongs to a different spec. {way_out}")
-        records.outcomes, records.done, records.causes = outcomes, done, causes
+        records.restore(outcomes, done, causes)
     records.reserve(spec.trials)
     return records

@@ -100,6 +100,7 @@ def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
             if len(values) > 1:
                 raise InputError(f"The column {name} holds several values. Open one run at a time.")
             mapping[name] = values[0]
+    mapping["adaptive"] = "adaptive" in table
     if mapping.get("matrix") == OWN:
         mapping["matrix"] = _absent_matrix(table)
     return Spec.from_mapping(mapping, _absent_plugins(table)), table.astype(

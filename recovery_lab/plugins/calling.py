@@ -15,6 +15,10 @@ GRACE = 3.0  # seconds past its timeout, after which a process that cannot even 
 _idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
 
 
+class Hung(SolverFailure):
+    """The function was stopped at its timeout."""
+
+
 @dataclass(frozen=True)
 class Plugin:
     """It is called as a built-in solver is, and any failure is a `SolverFailure` that says the cause."""
@@ -30,7 +34,7 @@ class Plugin:
         """With the function's own seconds, which leave out the trip to its process."""
         reply = self._ask(A, y, options)
         if reply.failure:
-            raise SolverFailure(reply.failure)
+            raise (Hung if reply.is_stuck else SolverFailure)(reply.failure)
         given = reply.answer if isinstance(reply.answer, Recovery) else None
         x = given.x if given else reply.answer
         recovery = Recovery(x, np.flatnonzero(x), float(np.linalg.norm(y - A @ x)), 0, StopReason.RETURNED)
@@ -51,10 +55,11 @@ class Plugin:
         except Abandoned:
             reply = guest.Reply(failure=guest.too_slow(self.timeout), is_stuck=True)
         except WorkerLost:
-            reply = guest.Reply(failure="Its process died: it crashed, exited or ran out of memory.", is_stuck=True)
+            worker.close()
+            reply = guest.Reply(failure="Its process died: it crashed, exited or ran out of memory.")
         except Exception as error:
             reply = guest.Reply(failure=f"It could not be loaded in another process ({type(error).__name__}: {error}).")
-        if reply.is_stuck:
+        if reply.is_stuck or not worker.alive:
             worker.close()
         else:
             _idle.put(worker)

@@ -10,7 +10,8 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from recovery_lab.experiments.batches import batches, blocks_of, solve_batch, trial_seconds
+from recovery_lab.experiments.adaptive import Adaptive, AdaptiveRecords
+from recovery_lab.experiments.batches import Block, batches, blocks_of, solve_block, trial_seconds
 from recovery_lab.experiments.design import Design
 from recovery_lab.experiments.records import Records
 
@@ -81,8 +82,11 @@ class Job(ABC):
 
     def seconds_left(self, amount: int, lanes: int) -> float:
         """From the recent pace, or from the estimates until there is one."""
-        left = self.seconds(amount) * (1 - self.progress(amount))
-        return left * (self._slowness or 1 / max(1, min(lanes, amount)))
+        return self.work_left(amount) * (self._slowness or 1 / max(1, min(lanes, amount)))
+
+    def work_left(self, amount: int) -> float:
+        """In estimated seconds of one core."""
+        return self.seconds(amount) * (1 - self.progress(amount))
 
     def affordable(self, seconds: float, most: int) -> int:
         """How many units fit in this much estimated work."""
@@ -108,6 +112,10 @@ class Job(ABC):
 
     @abstractmethod
     def _store(self, place: Any, result: Any) -> None: ...
+
+
+def _piece(block: Block, trials: range) -> Piece:
+    return Task(solve_block, (block, trials), block.seconds * len(trials)), (block, trials)
 
 
 class SweepJob(Job):
@@ -143,11 +151,50 @@ class SweepJob(Job):
             if trials.start > start:
                 return
             self._planned = trials.stop
-            yield Task(solve_batch, (block.design, trials), block.seconds * len(trials)), (block, trials)
+            yield _piece(block, trials)
 
     def _store(self, place: Any, result: Any) -> None:
         block, trials = place
         self.records.store(block, trials, *result)
+
+
+class AdaptiveJob(SweepJob):
+    """The amount is the most trials for a cell. Each round starts when the one before is wholly stored."""
+
+    records: AdaptiveRecords
+
+    def __init__(self, work: Adaptive) -> None:
+        super().__init__(work.design)
+        self.records = AdaptiveRecords(work)
+        self._trial_seconds *= work.expected_share
+        self._missing: Iterator[tuple[Block, range]] = iter(())
+        self._under_way = 0  # batches that are handed out, and not yet stored
+
+    def progress(self, amount: int) -> float:
+        if not amount or self.records.round(amount).is_last:
+            return 1.0
+        done, needed = self.records.seconds(amount)
+        return min(done / needed, 0.99)
+
+    def work_left(self, amount: int) -> float:
+        done, needed = self.records.seconds(amount) if amount else (0, 0)
+        return needed - done
+
+    def _next(self, amount: int) -> Piece | None:
+        batch = next(self._missing, None)
+        if batch is None and not self._under_way:
+            # Owners who ask for different amounts need slightly different trials. The smallest is served first.
+            unfinished = [asked for asked, _ in self._leases.values() if not self.done(asked)]
+            self._missing = self.records.missing(min(unfinished, default=amount))
+            batch = next(self._missing, None)
+        if batch is None:
+            return None
+        self._under_way += 1
+        return _piece(*batch)
+
+    def _store(self, place: Any, result: Any) -> None:
+        super()._store(place, result)
+        self._under_way -= 1
 
 
 @dataclass(frozen=True)
@@ -194,12 +241,17 @@ class TaskJob(Job):
         self._results[place] = result
 
 
-def job_for(work: Design | Tasks) -> Job:
+Work = Design | Adaptive | Tasks
+
+
+def job_for(work: Work) -> Job:
+    if isinstance(work, Adaptive):
+        return AdaptiveJob(work)
     return SweepJob(work) if isinstance(work, Design) else TaskJob(work)
 
 
 class Need(NamedTuple):
-    work: Design | Tasks
+    work: Work
     amount: int  # trials, or tasks
 
 

@@ -9,10 +9,9 @@ from collections import deque
 from collections.abc import Callable, Hashable
 
 from recovery_lab.experiments.blas import pin_blas
-from recovery_lab.experiments.design import Design
 from recovery_lab.plugins.loading import installed
 from recovery_lab.processes import Abandoned, Worker, WorkerLost, core_count, lower_priority
-from recovery_lab.scheduling.jobs import Job, Piece, Tasks, job_for
+from recovery_lab.scheduling.jobs import Job, Piece, Work, job_for
 from recovery_lab.scheduling.precedence import wait_for_urgent_charts
 from recovery_lab.scheduling.warm import prepare_worker
 
@@ -35,7 +34,7 @@ class Pool:
         pin_blas()
         self._lanes = {False: threads, True: processes}
         self._warm_process = warm_process
-        self._jobs: dict[Design | Tasks, Job] = {}  # the least recently used first
+        self._jobs: dict[Work, Job] = {}  # the least recently used first
         self._turns: dict[bool, deque[Job]] = {False: deque(), True: deque()}
         self._changed = threading.Condition()
         self._closed = False
@@ -46,7 +45,7 @@ class Pool:
                     target=self._serve, args=(isolated, longest), name="recovery-lab pool", daemon=True
                 ).start()
 
-    def job(self, work: Design | Tasks) -> Job:
+    def job(self, work: Work) -> Job:
         """The job for this work, with whatever is finished of it. It does not run until it is requested."""
         if work.private:
             return job_for(work)
@@ -131,11 +130,11 @@ class Pool:
                 job.finish(piece, function(*arguments))
         except Abandoned:
             job.give_back(piece)
-            self._enqueue(job)
         except Exception as error:
             if not isinstance(error, ValueError | WorkerLost):
                 logger.exception("A background task failed")
             job.give_back(piece, error)
+        self._enqueue(job)  # it may have left the queue while it waited for this piece
 
 
 _creating = threading.Lock()

@@ -244,7 +244,7 @@ class Text(Setting[str]):
         """A menu of options that depend on other settings. The first stands in for a value that is not among them."""
         value = self.value if self.value in options else next(iter(options))
         menu = {"options": list(options), "format_func": lambda option: f"{self.label} {options[option]}"}
-        self._show(st.selectbox, value, str, label_visibility="collapsed", width=230, **menu)
+        self._show(st.selectbox, value, str, label_visibility="collapsed", width=210, **menu)
         return value
 
     def control(self, placeholder: str = "automatic") -> str:

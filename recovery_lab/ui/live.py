@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from recovery_lab.errors import InputError
-from recovery_lab.scheduling.jobs import Bundle, Need, SweepJob, Tasks, job_for
+from recovery_lab.scheduling.jobs import AdaptiveJob, Bundle, Need, SweepJob, Tasks, job_for
 from recovery_lab.scheduling.pool import server_pool
 from recovery_lab.ui import components, frame, internals, receipt, tabs
 from recovery_lab.ui.address import address
@@ -21,6 +21,7 @@ from recovery_lab.ui.text import literal
 from recovery_lab.wording import counted, duration
 
 AUTOMATIC = 30.0  # estimated seconds of one core that may start unasked
+AUTOMATIC_SWEEP = 150.0  # the same, for an adaptive sweep, whose first round already gives the picture
 PREVIEW = 8.0  # of longer work, this much is done unasked
 FOLLOWS_DRAG = 0.05  # estimated seconds: quicker work follows a slider, and slower work waits until the hand rests
 FIRST_PAINT = 0.3  # seconds that a page waits for something to draw
@@ -34,6 +35,7 @@ class Run(Bundle):
     owner: Hashable = field(default_factory=uuid.uuid4)
     mode: str = "automatic"  # or "running" after Run, or "stopped" after Stop
     is_quick: bool = False
+    last_waits: bool = False  # the last job starts only when the first has ended
     postponed: bool = False  # a slider is moving, so the jobs are still those of earlier settings
     outdated: bool = False  # what is on the screen is for earlier settings, and its successor will take a while
     last_drawing: Callable[[], None] | None = None
@@ -69,19 +71,25 @@ class Run(Bundle):
         done = f"{share:.0%} done"
         if isinstance(self.jobs[0], SweepJob):
             trials = self.needs[0].amount
-            finished = int(self.records().finished(trials).min())
             share = min(share, self.jobs[0].progress(trials))  # finished theory must not put the bar ahead of its words
-            done = counted(trials, "trial") if self.complete else f"{finished:,} of {counted(trials, 'trial')}"
+            if not self.jobs[0].done(trials):
+                done = f"{self.records().reached(trials):,} of {counted(trials, 'trial')}"
+            else:
+                done = f"{'up to ' if isinstance(self.jobs[0], AdaptiveJob) else ''}{counted(trials, 'trial')}"
         if self.complete:
             return 1.0, done
+        if self.last_waits and self.active and self.jobs[0].done(self.needs[0].amount):
+            return share, f"{done} · adding the theory"
         return share, f"{done} · about {left} {'left' if self.active else 'more to run'}"
 
 
-def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float = PREVIEW) -> Run:
+def attach(
+    slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float = PREVIEW, last_waits: bool = False
+) -> Run:
     """Ask the pool for this work, in place of whatever the slot asked for before.
 
     While a slider moves, slow work is postponed and the run keeps its earlier jobs. So read its results only in the
-    function that is given to `show`.
+    function that is given to `show`. With `last_waits`, the first need has the cores to itself before the last starts.
     """
     pool, run = server_pool(), st.session_state.setdefault(f"run_{slot}", Run(slot=slot))
     changed = list(needs) != list(run.needs)
@@ -107,7 +115,7 @@ def attach(slot: str, *needs: Need, automatic: float = AUTOMATIC, preview: float
         elif run.mode == "automatic" and job.seconds(amount) > automatic:
             amount = job.affordable(preview, amount)
         asked.append(amount)
-    run.needs, run.jobs, run.asked = needs, jobs, asked
+    run.needs, run.jobs, run.asked, run.last_waits = needs, jobs, asked, last_waits
     tab = tabs.this_tab()
     tab.on_return[slot] = partial(_request, run, tab)
     _request(run, tab)
@@ -123,9 +131,13 @@ def _follows_drag(needs: Sequence[Need]) -> bool:
 
 def _request(run: Run, tab: tabs.Tab) -> None:
     weak = weakref.ref(tab)  # the pool keeps finished jobs, which must not keep a closed tab's uploads
-    if not run.postponed:
-        for job, amount in zip(run.jobs, run.asked, strict=True):
-            server_pool().request(job, run.owner, amount, lambda: (kept := weak()) is not None and not kept.away)
+    if run.postponed:
+        return
+    amounts, first = list(run.asked), run.jobs[0]
+    if run.last_waits and not (first.done(amounts[0]) or first.error):
+        amounts[-1] = 0
+    for job, amount in zip(run.jobs, amounts, strict=True):
+        server_pool().request(job, run.owner, amount, lambda: (kept := weak()) is not None and not kept.away)
 
 
 def at_once(work: Tasks) -> list[Any]:
@@ -178,6 +190,7 @@ def show(
         toolbar = st.container(horizontal=True, vertical_alignment="center") if below else frame.header()
     if not run.postponed:
         first_units = [(job, min(amount, 1)) for job, amount in zip(run.jobs, run.asked, strict=True)]
+        first_units = first_units[:-1] if run.last_waits else first_units
         run.wait(patience, ready or (lambda: all(job.done(amount) for job, amount in first_units)))
         run.last_drawing, run.drawn_needs = draw, run.needs
     polling = run.active and not run.postponed
@@ -194,6 +207,9 @@ def show(
         if polling and not run.active:
             st.rerun()  # the whole page, to end the timer and change the buttons
         with tabs.this_tab().running, frame.guarded():
+            if run.last_waits and polling:
+                _await_near_end(run, every)
+                _request(run, tabs.this_tab())
             errors = st.container()  # always there, so that an error does not move the charts to another place
             if drawing := stand_in or run.last_drawing:
                 drawing()
@@ -206,6 +222,13 @@ def show(
         refresh()
     if not run.postponed:
         note.empty()
+
+
+def _await_near_end(run: Run, seconds: float) -> None:
+    """A redraw takes the cores from the sweep, so one that would come just before its end waits for that."""
+    job, amount = run.jobs[0], run.asked[0]
+    if job.progress(amount) > 0.5 and server_pool().seconds_left(job, amount) < seconds:
+        run.wait(seconds, lambda: job.done(amount))
 
 
 def _show_progress(run: Run, gauge: DeltaGenerator, tally: bool) -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 from recovery_lab.files.datasets import read_matrix
 from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.ui import settings, uploads
+from recovery_lab.ui.address import address
 from recovery_lab.ui.controls import Number
 from recovery_lab.ui.text import literal
 
@@ -15,13 +16,21 @@ KEY = "own_matrix_file"
 
 def upload() -> None:
     words = "Your own A: text, .npy, .npz, .mat or Matrix Market. It stays in this tab, and out of its link."
-    uploads.upload("Your matrix", KEY, words)
+    if uploads.upload("Your matrix", KEY, words, changed=_use_if_held):
+        settings.own.control()
+
+
+def _use_if_held() -> None:
+    """That it is in force is part of the address, so a link that starts afresh, as a lesson's does, sets it aside."""
+    address().write({settings.own.name: "on" if uploads.held(KEY) else None})
 
 
 def current() -> OwnMatrix | None:
     """Call it after `upload`, so that a file which is refused can be taken away."""
     file = uploads.held(KEY)
-    return uploads.private("own_matrix", file, lambda: read_matrix(file)) if file else None
+    if not (file and settings.own.value):
+        return None
+    return uploads.private("own_matrix", file, lambda: read_matrix(file))
 
 
 def describe(own: OwnMatrix) -> None:

@@ -90,9 +90,9 @@ axis = Choice("axis", "Against", "n", "The parameter to sweep. The others stay a
 metric = Choice("metric", "Measure", "err",
                 "ERR: the share of trials that succeed. PRR: the mean share of the true support that is found."
                 " NMSE: the mean of ‖x̂ − x‖²/‖x‖².", {"err": "ERR", "prr": "PRR", "nmse": "NMSE"})
-level = Choice("level", "Contour", "95", "Each line on the map joins the points with this success rate.",
+level = Choice("level", "Contour", "95", "Each line on the map is fitted to this success rate.",
                {"10": "10 %", "50": "50 %", "95": "95 %"})
-map_of = Text("map_of", "Heat map of", "", "The solver whose success rate colours the map.", longest=40)
+map_of = Text("map_of", "Shading of", "", "The solver whose success rate colours the map.", longest=40)
 span = Choice("span", "Range", "whole", "Out to where the paper's theorem promises success, or the measurements alone.",
               {"whole": "Out to the theorem", "transition": "Measured only"})
 values = {
@@ -102,8 +102,12 @@ values = {
 }
 more_L = Choices("more_L", "Also L", (), "Further values of L, each with its own curve.",
                  {str(value): str(value) for value in (1, 2, 3, 4, 6, 8)})
-trials = Number("trials", "Trials", 200, "Random problems at each point. Raising it keeps those already solved.",
+trials = Number("trials", "Trials", 200, "The most random problems at a point. Raising it keeps those already solved.",
                 stops=decades(1, 4), low=1, high=MOST_TRIALS, beyond=_HEADLESS)
+adaptive = Switch("adaptive", "Spend trials on the rise", True,
+                  "Points where every trial ends alike get only a few. Switch off to give every point all of them.")
+shading = Choice("shading", "Shading", "fit", "A smooth fit to all the cells, or each cell's own success rate.",
+                 {"fit": "Fit", "cells": "Measured cells"})
 sweep_engine = Choice("sweep_engine", "Convex engine", "path", _ENGINE_HELP, _ENGINES)
 overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predicted", "ceiling"),
                    "The theorem (III.5 without noise, III.6 with it) and Remark 1 are the paper's. The rest are not.",
@@ -112,6 +116,7 @@ overlays = Choices("overlays", "Theory", ("theorem", "remark", "sharper", "predi
 auto = Switch("auto", "Run on every change", True, "Quick sweeps start by themselves. Switch off to wait for Run.")
 opens = Choice("opens", "A click opens a trial that", "failing", "If the point has none, it opens the other kind.",
                {"failing": "Failed", "succeeding": "Succeeded"})
+own = Switch("own", "Use your matrix", False, "Whether the page uses the matrix that this tab has uploaded.")
 own_n = Number("own_n", "n, first rows", None, "How many of your matrix's rows to measure with.",
                stops=graded(1, 2048)[::-1], low=1, high=MOST_N, nothing="all")
 opened = Switch("opened", "Opened", False, "Whether the page shows the results table that this tab has opened.")

@@ -52,8 +52,11 @@ def held(key: str) -> Source | None:
     return st.session_state.get(f"held_{key}")
 
 
-def upload(label: str, key: str, help: str, most_bytes: int = MOST_BYTES) -> Source | None:
-    """A file that stays while its user visits other pages, though Streamlit empties the widget."""
+def upload(
+    label: str, key: str, help: str, most_bytes: int = MOST_BYTES, changed: Callable[[], None] = lambda: None
+) -> Source | None:
+    """A file that stays while its user visits other pages, though Streamlit empties the widget. `changed` is called
+    when it comes or goes."""
     kept, refused = f"held_{key}", f"refused_{key}"
 
     def keep() -> None:
@@ -62,10 +65,12 @@ def upload(label: str, key: str, help: str, most_bytes: int = MOST_BYTES) -> Sou
             st.session_state[kept] = take(key)
         except InputError as error:
             st.session_state[refused] = str(error)
+        changed()
 
     def forget() -> None:
         st.session_state[kept] = None
         _make_room(key, 0)
+        changed()
 
     shown = st.file_uploader(label, key=key, help=help, on_change=keep, max_upload_size=megabytes_allowed(most_bytes))
     if reason := st.session_state.get(refused):

@@ -1,7 +1,9 @@
+import io
 import re
 from urllib.parse import parse_qsl
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from recovery_lab.charts.lines import shared_lines
@@ -12,7 +14,6 @@ from solvers.registry import SOLVERS
 from tests.helpers import (
     charts,
     checked,
-    components,
     finished,
     open_page,
     press,
@@ -20,6 +21,7 @@ from tests.helpers import (
     slide,
     table_of,
     trace_names,
+    uploaded,
     words,
 )
 from theory import required_measurements
@@ -30,7 +32,9 @@ def phase(**query):
 
 
 def test_the_maps_slow_theory_leaves_the_threads_and_one_process_to_others():
-    theory = open_page("pages/phase_transition.py", view="map").session_state["run_phase"].jobs[-1]
+    theory = (
+        open_page("pages/phase_transition.py", view="map", overlays="predicted").session_state["run_phase"].jobs[-1]
+    )
     assert theory.isolated
     assert theory.longest > EXPRESS
 
@@ -183,11 +187,42 @@ def test_formulas_follow_a_drag_and_the_sweep_waits_for_the_hand_to_rest(page_po
     assert f"only at n = {needed}" in said(app)
 
 
-def test_a_map_is_marked_as_stale_during_a_drag(page_pool):
-    app = phase(view="map", m=48)
-    before = charts(app)
-    slide(app, "m", 50, hand="moving")
-    assert (charts(app), len(components(app, "stale_note")), page_pool.work()) == (before, 1, False)
+def test_the_theorem_follows_a_drag_on_the_map(page_pool):
+    app = slide(phase(view="map", m=48), "m", 50, hand="moving")
+    ns, ks = theorem_in(app, "Phase map")
+    assert ns.tolist() == [required_measurements(50, int(k), 0.95) for k in ks]
+    assert "measured for earlier settings" in trace_names(app)
+    assert "AOLS" not in trace_names(app)
+    assert not page_pool.work()
+
+
+def test_the_map_opens_with_few_labels_and_the_rest_is_a_click_away():
+    app = finished(open_page("pages/phase_transition.py", view="map", m=32, trials=20))
+    shading, cells, *lines = charts(app)[0]["data"]
+    assert sum(line.get("showlegend", True) for line in lines) <= 6
+    assert ("fitted" in shading["name"], cells["opacity"], "trials" in cells["hovertext"][0][0]) == (True, 0, True)
+    assert "Remark 1 (paper's approximation)" not in trace_names(app)
+    assert "Remark 1 (paper's approximation)" in trace_names(press(app, "More theory"))
+    assert "opacity" not in charts(phase(view="map", m=32, shading="cells"))[0]["data"][0]
+
+
+@pytest.mark.parametrize("adaptive", ["on", "off"])
+def test_the_spec_that_the_page_hands_out_gives_its_table(adaptive):
+    files = phase(m=64, k=4, trials=40, overlays="", adaptive=adaptive).session_state["downloads"].files
+    table, again = pd.read_csv(io.BytesIO(files["Table"][1]())), run_sweep(Spec.from_toml(files["Spec"][1]()))
+    assert table[["trials", "successes"]].equals(again[["trials", "successes"]])
+    assert (table["trials"].nunique() > 1) == (adaptive == "on")
+
+
+def test_an_uploaded_matrix_is_set_aside_by_a_link_that_starts_afresh():
+    np.save(file := io.BytesIO(), np.random.default_rng(0).standard_normal((20, 30)))
+    app = uploaded(phase(k=2, solvers="aols", overlays=""), 1, "A.npy", file.getvalue())
+    assert "on your matrix" in said(app)
+    app.query_params.clear()
+    app.query_params.update({"axis": "k", "m": "32", "n": "16", "solvers": "aols", "trials": "10", "overlays": ""})
+    app = finished(app.run())
+    assert "on your matrix" not in said(app)
+    assert "Your matrix A.npy" in said(finished(app.toggle(key="own_toggle").set_value(True).run()))
 
 
 def test_formulas_are_drawn_before_the_first_trial():
@@ -213,7 +248,7 @@ def test_noise_brings_the_ceiling_and_the_yardstick():
 
 
 def test_run_stop_and_more_trials():
-    app = phase(auto="off", seed=77)
+    app = phase(auto="off", seed=77, adaptive="off")
     assert "No trial has finished yet" in said(app)
     assert "10 trials" in said(finished(press(app, "Run")))
     bar = press(app, "More trials").get("progress")[0].proto
@@ -271,7 +306,7 @@ def test_a_point_of_an_opened_file_leads_to_its_trial(kind, opens, verdict):
 
 @pytest.mark.slow
 def test_the_map_in_shares_has_the_donoho_tanner_curve():
-    app = finished(open_page("pages/phase_transition.py", view="map", plane="shares", m=48, solvers="bp", trials=10))
+    app = phase(view="map", plane="shares", m=48, solvers="bp", overlays="predicted")
     assert {"Donoho–Tanner (ℓ1, 50 %)", "Prediction for OLS (our approximation)"} <= set(trace_names(app))
 
 
@@ -279,5 +314,10 @@ def test_the_map_in_shares_has_the_donoho_tanner_curve():
     "view", [{}, {"axis": "k"}, {"axis": "L"}, {"snr_db": 30}, {"view": "map"}, {"view": "map", "plane": "shares"}]
 )
 def test_the_theory_of_a_default_view_is_computed_unasked(view):
-    run = open_page("pages/phase_transition.py", **view).session_state["run_phase"]
+    run = open_page("pages/phase_transition.py", overlays="theorem,predicted", **view).session_state["run_phase"]
     assert run.asked[-1] == run.needs[-1][1] > 0
+
+
+@pytest.mark.parametrize("view", [{"m": 1024, "k": 30}, {"view": "map"}, {"view": "map", "m": 512}])
+def test_a_large_sweep_needs_no_button(view):
+    assert open_page("pages/phase_transition.py", **view).session_state["run_phase"].asked[0] == 200

@@ -208,3 +208,20 @@ def example(monkeypatch):
 )
 def test_the_example_appears_on_the_pages(example, script, query, expected):
     assert expected in said(finished(open_page(script, solvers="omp,mine", **query)))
+
+
+@pytest.mark.slow
+def test_a_plugin_that_always_hangs_is_given_up_after_a_few_trials(tmp_path):
+    calls = tmp_path / "calls"
+
+    @solver(timeout=0.3)
+    def hanging(A, y):
+        with calls.open("a") as file:
+            file.write(".")
+        while True:
+            pass
+
+    with pytest.warns(UserWarning, match="hung on its first 3 problems, so it was given up.*stopped after 0.3 s"):
+        table = run_sweep(Spec(n=(10, 20), m=30, k=2, solvers=(hanging, "aols"), trials=50), jobs=1)
+    assert table["solver_failures"].tolist() == [50, 50, 0, 0]
+    assert calls.read_text() == "..."

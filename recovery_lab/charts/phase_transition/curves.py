@@ -14,6 +14,7 @@ from recovery_lab.charts.theme import THEORY
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.formulas import Point, formula_of, own_formula, points_of
 from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR, Phase, by_series
+from recovery_lab.wording import counted
 
 MARGIN = {"l": 72, "r": 16, "t": 24, "b": 54}  # fits the labels: plotly widens a margin by drawing all again
 LINE_WIDTH = 0.011  # as a rate, or in decades of error: curves that stay this close cannot be told apart
@@ -22,15 +23,15 @@ SETTLED = 0.02  # a rate that stays this close to its first or last value is out
 
 
 def _measured(table: pd.DataFrame, axis: str, metric: str) -> dict[Series, pd.DataFrame]:
-    """Each series' points, as the columns x, y, low and high."""
+    """Each series' points, as the columns x, y, low, high and trials."""
     floor, curves = NMSE_FLOOR if metric == "nmse" else 0, {}
     for series, rows in by_series(table[table["trials"] > 0], axis):
         if axis == "L" and rows["L"].isna().all():  # it takes no L: a level line
             Ls = table["L"].dropna().unique()
             rows = pd.concat([rows.assign(L=L) for L in ((Ls.min(), Ls.max()) if len(Ls) else (1,))])
         values = np.maximum(rows[[metric, f"{metric}_low", f"{metric}_high"]].to_numpy(float), floor)
-        points = np.column_stack([rows[axis].to_numpy(float), values])
-        curves[series] = pd.DataFrame(points, rows.index, ["x", "y", "low", "high"])
+        points = np.column_stack([rows[axis].to_numpy(float), values, rows["trials"]])
+        curves[series] = pd.DataFrame(points, rows.index, ["x", "y", "low", "high", "trials"])
     return curves
 
 
@@ -44,12 +45,13 @@ def _measured_traces(
     hover = f"{AXES[axis]} = %{{x}}<br>{METRICS[metric]} %{{y:{shown}}}<br>%{{hovertext}}"
     bands, lines = [], []
     for place, (series, label) in enumerate(labels.items()):
-        x, y, low, high = curves[series].to_numpy().T
+        x, y, low, high, trials = curves[series].to_numpy().T
         visible = with_bands and (place == 0 or len(labels) <= MOST_BANDS)
         bands.append(theme.band(series.title, x, low, high, series.entry.colour, visible=visible))
         intervals = [
-            "" if math.isnan(start) else f"95 % interval: {start:{shown}} to {end:{shown}}"
-            for start, end in zip(low, high, strict=True)
+            counted(int(count), "trial")
+            + ("" if math.isnan(start) else f"; 95 % interval: {start:{shown}} to {end:{shown}}")
+            for start, end, count in zip(low, high, trials, strict=True)
         ]
         pointing: Trace = {"hovertext": intervals, "hovertemplate": f"{hover}<extra>{series.title}, measured</extra>"}
         rows = curves[series].index.tolist()
@@ -136,13 +138,12 @@ def _theory_traces(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
     return traces
 
 
-def _earlier_traces(phase: Phase, table: pd.DataFrame) -> list[Trace]:
-    """Measurements for earlier settings, in grey, under one label."""
-    curves = _measured(table, str(phase.axis), phase.metric).values()
+def earlier_lines(lines: Sequence[tuple[Any, Any]]) -> list[Trace]:
+    """The x and y of measurements for earlier settings, in grey, under one label."""
     quiet: Trace = {"hoverinfo": "skip", "legendgroup": "earlier", "meta": theme.DECORATION, "opacity": 0.4}
     return [
-        theme.line("measured for earlier settings", c["x"], c["y"], {"color": theme.GREY}, showlegend=i == 0, **quiet)
-        for i, c in enumerate(curves)
+        theme.line("measured for earlier settings", x, y, {"color": theme.GREY}, showlegend=i == 0, **quiet)
+        for i, (x, y) in enumerate(lines)
     ]
 
 
@@ -161,7 +162,7 @@ def phase_curves(
     assert phase.axis
     own = _own_theory(phase, theory)
     if is_earlier:
-        measured = _earlier_traces(phase, table)
+        measured = earlier_lines([(one["x"], one["y"]) for one in _measured(table, phase.axis, phase.metric).values()])
     else:  # a band over a pale line would be mud, so there it shows only when its label is pointed at
         measured = _measured_traces(_measured(table, phase.axis, phase.metric), phase.axis, phase.metric, not own)
     traces = own + _theory_traces(phase, theory) + measured

@@ -1,4 +1,4 @@
-"""Success over the (n, k) plane, or over (n/m, k/n): one solver's heat map, under every contour."""
+"""Success over the (n, k) plane, or over (n/m, k/n): one solver's shading, under every fitted contour."""
 
 import math
 from collections.abc import Sequence
@@ -9,17 +9,25 @@ import pandas as pd
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
-from recovery_lab.charts.phase_transition.curves import MARGIN, formula_name, formula_style, gaussian_line
+from recovery_lab.charts.phase_transition.curves import (
+    MARGIN,
+    earlier_lines,
+    formula_name,
+    formula_style,
+    gaussian_line,
+)
 from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.charts.theme import DECORATION, GREY
 from recovery_lab.experiments.design import Series
+from recovery_lab.experiments.surface import Surface, fit_surface
 from recovery_lab.studies.formulas import Point, formula_of, points_of
 from recovery_lab.studies.phase_transition.view import AXES, Phase, by_series
 from recovery_lab.wording import short
 from theory.donoho_tanner import donoho_tanner
 
 MAP_SHARE = 0.72  # of the chart's width; a logarithmic axis takes the formulas on from there
-HALO = {"color": theme.PAPER, "width": 5}  # sets a contour off from a heat map of its own colour
+HALO = {"color": theme.PAPER, "width": 6}  # sets a contour off from a heat map of its own colour
+SHADES = 64  # points of the shading along each axis, which the browser smooths
 LINE_WIDTH = 0.02  # as a difference of logarithms: contours that stay this close cannot be told apart
 
 
@@ -28,27 +36,10 @@ def _place(phase: Phase, n: Any, k: Any) -> tuple[np.ndarray, np.ndarray]:
     return (n / phase.at.m, k / n) if phase.spec.k_over_n else (n, k)
 
 
-def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
-    """Each cell's `customdata` is its row in the table."""
-    ns = np.unique(rows["n"])
-    heights = np.array(sorted(phase.spec.k_over_n)) if phase.spec.k_over_n else np.unique(rows["k"])
-    ks = np.maximum(1, np.outer(heights, ns).round()) if phase.spec.k_over_n else np.tile(heights[:, None], len(ns))
-    measured = {(row.n, row.k): row for row in rows[rows["trials"] > 0].itertuples()}
-    cells = [[measured.get(cell) for cell in zip(ns, line, strict=True)] for line in ks]
-    title = {"text": f"{series.title} succeeds", "side": "right"}
+def _colours(series: Series, words: str) -> Trace:
+    title = {"text": f"{series.title} succeeds{words}", "side": "right"}
     return {
         "type": "heatmap",
-        "name": f"success rate of {series.title}",
-        "x": _place(phase, ns, 0)[0],
-        "y": heights,
-        "z": [[row and row.err for row in line] for line in cells],
-        "customdata": [[row and row.Index for row in line] for line in cells],
-        "hovertext": [
-            [f"n = {row.n}, k = {row.k}: {row.successes:.0f} of {row.trials:.0f}" if row else "" for row in line]
-            for line in cells
-        ],
-        "hoverinfo": "text",
-        "hoverongaps": False,
         "zmin": 0,
         "zmax": 1,
         "colorscale": [[0, theme.faded(GREY, 0.1)], [1, theme.faded(series.entry.colour, 0.7)]],
@@ -56,18 +47,62 @@ def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
     }
 
 
+def _shading(phase: Phase, series: Series, surface: Surface, cells: Trace) -> Trace:
+    """The fit, over the same part of the plane as the measured `cells`."""
+    x, y = (np.interp((np.arange(SHADES) + 0.5) / SHADES, [0, 1], _extent(cells[name])) for name in "xy")
+    n = np.maximum(x * phase.at.m if phase.spec.k_over_n else x, 0.5)[None, :]
+    k = np.maximum(y[:, None] * n if phase.spec.k_over_n else y[:, None], 0.5)
+    z = np.minimum.accumulate(surface.chance(n, k), axis=0)
+    half_cell = np.ptp(_extent(cells["x"])) / len(cells["x"]) / 2 * (phase.at.m if phase.spec.k_over_n else 1)
+    is_measured = n <= surface.cells[0].max() + half_cell  # a transform has no more than m rows
+    name = f"fitted success rate of {series.title}"
+    drawn: Trace = {"name": name, "x": x, "y": y, "z": np.where(is_measured, z, np.nan).round(2), "zsmooth": "fast"}
+    return _colours(series, " (fit)") | drawn | {"hoverinfo": "skip"}
+
+
+def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
+    """The measured cells. Each one's `customdata` is its row in the table."""
+    ns = np.unique(rows["n"])
+    heights = np.array(sorted(phase.spec.k_over_n)) if phase.spec.k_over_n else np.unique(rows["k"])
+    ks = np.maximum(1, np.outer(heights, ns).round()) if phase.spec.k_over_n else np.tile(heights[:, None], len(ns))
+    measured = {(row.n, row.k): row for row in rows[rows["trials"] > 0].itertuples()}
+    cells = [[measured.get(cell) for cell in zip(ns, line, strict=True)] for line in ks]
+    return _colours(series, "") | {
+        "name": f"success rate of {series.title}",
+        "x": _place(phase, ns, 0)[0],
+        "y": heights,
+        "z": [[row and row.err for row in line] for line in cells],
+        "customdata": [[row and row.Index for row in line] for line in cells],
+        "hovertext": [
+            [f"n = {row.n}, k = {row.k}: {row.successes:.0f} of {row.trials:.0f} trials" if row else "" for row in line]
+            for line in cells
+        ],
+        "hoverinfo": "text",
+        "hoverongaps": False,
+    }
+
+
 def _contours(phase: Phase, lines: pd.DataFrame) -> list[Trace]:
     groups = dict(by_series(lines[lines["level"] == phase.level].dropna(subset=["n", "k"])))
-    labels = shared_lines(
-        {series: np.log(rows[["n", "k"]].to_numpy(float)) for series, rows in groups.items()}, LINE_WIDTH
-    )
+    ks = np.linspace(lines["k"].min(), lines["k"].max(), 12)
+    places = {series: np.log(np.interp(ks, rows["k"], rows["n"])) for series, rows in groups.items()}
     variants, halos, traces = theme.variants(list(groups)), [], []
-    for series, label in labels.items():
+    for series, label in shared_lines(places, LINE_WIDTH).items():
         x, y = _place(phase, groups[series]["n"], groups[series]["k"])
         quiet: Trace = {"hoverinfo": "skip", "legendgroup": series.title}
         halos.append(theme.line("", x, y, HALO, opacity=0.7, meta=DECORATION, showlegend=False, **quiet))
-        traces.append(theme.solver_line(series, x, y, variants[series], name=label, **quiet))
+        line = theme.solver_line(series, x, y, variants[series], name=label, **quiet)
+        line["line"]["width"] = 3.5
+        # A fit has no measured points to mark. Only a solver's further values of L need a few, to tell them apart.
+        traces.append(
+            line | ({"marker": line["marker"] | {"maxdisplayed": 5}} if variants[series] else {"mode": "lines"})
+        )
     return halos + traces
+
+
+def _earlier_contours(phase: Phase, lines: pd.DataFrame) -> list[Trace]:
+    groups = by_series(lines[lines["level"] == phase.level].dropna(subset=["n", "k"]))
+    return earlier_lines([_place(phase, rows["n"], rows["k"]) for _, rows in groups])
 
 
 def _theory_lines(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
@@ -128,10 +163,18 @@ def phase_map(
     lines: pd.DataFrame,
     theory: Sequence[list[Point]] | None,
     gaussian_lines: pd.DataFrame | None = None,
+    *,
+    as_cells: bool = False,
+    is_earlier: bool = False,
 ) -> Plot:
-    """The heat map is that of `series`. With no `theory`, the measurements fill the chart. `gaussian_lines` are
-    contours to compare those of a user's matrix with."""
-    heat = _heat(phase, series, dict(by_series(table))[series])
+    """The shading is that of `series`: its fit or, `as_cells`, its measurements. With no `theory`, they fill
+    the chart. `gaussian_lines` are contours to compare those of a user's matrix with. Lines that are `is_earlier` are
+    from other settings than the theory's."""
+    rows = dict(by_series(table))[series]
+    heat = _heat(phase, series, rows)
+    surface = None if as_cells or min(len(heat["x"]), len(heat["y"])) < 2 else fit_surface(rows)
+    # Under a fit the cells are invisible, but still answer the pointer.
+    ground = [_shading(phase, series, surface, heat), heat | {"opacity": 0, "showscale": False}] if surface else [heat]
     formulas = [] if theory is None else _theory_lines(phase, theory)
     across, up = ("undersampling n/m", "sparsity k/n") if phase.spec.k_over_n else (AXES["n"], AXES["k"])
     layout: dict[str, Any] = {
@@ -148,5 +191,7 @@ def phase_map(
             subset=["n", "k"]
         )
         formulas.append(gaussian_line(series, *_place(phase, usual["n"], usual["k"])))
-    traces = [heat, *formulas, *_contours(phase, lines)]
-    return theme.figure(traces, height=470, labels=True, margin=MARGIN | {"r": 84}, **layout)
+    traces = [*ground, *formulas, *(_earlier_contours if is_earlier else _contours)(phase, lines)]
+    figure = theme.figure(traces, height=470, labels=True, margin=MARGIN | {"r": 84}, **layout)
+    figure.layout["meta"]["narrowMargin"] = {"l": 48, "r": 22, "t": 8}
+    return figure

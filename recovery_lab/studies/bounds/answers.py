@@ -10,7 +10,7 @@ import numpy as np
 from recovery_lab.experiments.design import Cell, Design, Series, series_for
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.experiments.records import Records
-from recovery_lab.experiments.thresholds import Estimate, threshold, trials_for_interval
+from recovery_lab.experiments.thresholds import Estimate, threshold_from_counts, trials_for_interval
 from recovery_lab.problems.matrices import KINDS
 from recovery_lab.scheduling.jobs import Tasks
 from recovery_lab.studies import predictions
@@ -112,18 +112,20 @@ class Question:
 
 
 def measured(question: Question, records: Records, trials: int) -> list[Answer]:
-    successes, ns = records.successes(trials, Success()), [cell.n for cell in records.design.cells]
+    counts, ns = records.counts(trials), [cell.n for cell in records.design.cells]
+    successes = records.sums(counts, Success()).successes
     enough = math.ceil(round(1 / (1 - question.probability), 6))
     answers = []
     for s, series in enumerate(records.design.series):
-        if len(successes) < enough:
+        most, first = counts[:, s].max(), np.argmax(counts[:, s] > 0)
+        if most < enough:
             n, note = _exactly(), f"It takes at least {enough:,} trials to see {percent(question.probability)}."
         else:
-            n = threshold(ns, successes[:, :, s], question.probability)
-            always = successes[:, 0, s].mean() >= question.probability
+            n = threshold_from_counts(ns, successes[:, s], counts[:, s], question.probability, log=True)
+            always = successes[first, s] >= question.probability * counts[first, s]
             note = f"Not reached by n = {ns[-1]:,}." if math.isnan(n.value) and not always else ""
-            n = _exactly(ns[0]) if math.isnan(n.value) and always else n
-            if not note and len(successes) < (wanted := trials_for_interval(question.probability)):
+            n = _exactly(ns[first]) if math.isnan(n.value) and always else n
+            if not note and most < (wanted := trials_for_interval(question.probability)):
                 note = f"Rough: an interval takes {wanted:,} trials."
         answers.append(Answer(series.title, "measurement", False, n, note, series.solver))
     return answers

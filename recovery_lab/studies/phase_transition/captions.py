@@ -68,20 +68,33 @@ def _curve_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
         f"Each point sums up many random problems, called trials. {MEASURES[phase.metric]}",
         "Point at a line's label to see its band: how far it might move with other random problems (a 95\u00a0%"
         " interval).",
+        trials_note(phase.spec.adaptive, table),
         curves_sentence(phase, table),
     ]
 
 
 def _map_notes(phase: Phase, table: pd.DataFrame) -> list[str]:
     return [
-        "A cell's colour is the share of random problems that the chosen solver gets right. Each line joins the points"
-        f" where one solver, or one formula, has {percent(phase.level)} success; to the right of it and below, there is"
-        " more.",
+        "The shading and the solvers' lines are a smooth fit to all the measured cells. The shading is the share of"
+        f" random problems that the chosen solver gets right, and a line marks {percent(phase.level)} success; to the"
+        " right of it and below, there is more. Point at the map for a cell's own count, or set Shading to Measured"
+        " cells under More settings.",
+        trials_note(phase.spec.adaptive, table),
         "Beyond the map's right edge nothing is measured, and n runs on logarithmically to reach the theorem."
         if phase.shown and not phase.spec.k_over_n
         else "",
         map_sentence(table),
     ]
+
+
+def trials_note(adaptive: bool, table: pd.DataFrame) -> str:
+    counts = table.loc[table["trials"] > 0, "trials"]
+    if not adaptive or counts.nunique() < 2:
+        return ""
+    return (
+        f"Trials are spent where they matter: up to {counts.max():,.0f} where the outcome is in doubt, and as few as"
+        f" {counts.min():,.0f} where they all end alike. Those points have wide intervals of their own."
+    )
 
 
 def theory_notes(phase: Phase, theory: Theory) -> list[str]:
@@ -207,7 +220,7 @@ def failure_note(table: pd.DataFrame) -> str:
 
 
 THRESHOLD_NOTE = (
-    "The brackets show how far each value might move with other random problems (approximate 95\u00a0% intervals)."
+    "The brackets show how far each value might move with other random problems (95\u00a0% intervals)."
     " They appear once"
     f" there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for the"
     " 95\u00a0% point."

@@ -70,7 +70,13 @@ def _candidate(phase: Phase, axis: str, cell: Cell, model: Model, values: list[A
     kept = np.unique(np.linspace(0, len(values) - 1, MOST_POINTS * (2 if axis == "n" else 1)).round().astype(int))
     grid: dict[str, Any] = cell._asdict() | {axis: [values[i] for i in kept]}
     spec = Spec(
-        **grid, solvers=("ols",), trials=model.trials, matrix=model.matrix, signal=model.signal, seed=model.seed
+        **grid,
+        solvers=("ols",),
+        trials=model.trials,
+        matrix=model.matrix,
+        signal=model.signal,
+        seed=model.seed,
+        adaptive=phase.spec.adaptive,
     )
     return Phase(spec, axis, cell, phase.metric, ("theorem",))
 

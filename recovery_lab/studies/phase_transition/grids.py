@@ -14,6 +14,7 @@ from theory import required_measurements
 
 MOST_VALUES = 200
 SHARES = tuple(i / 16 for i in range(1, 16))  # k/n on the map in shares
+GENTLE = 0.8  # success rises gently if fewer signals than this have every non-zero above the noise
 FAR_ROWS, FAR_ENTRIES = 8192, 2**22  # an automatic grid follows the theorem no further
 
 
@@ -70,7 +71,9 @@ def theorem_levels_off(cell: Cell, model: Model) -> int:
     return 2 * required_measurements(cell.m, cell.k, 0.95, weakest)
 
 
-def automatic(axis: str, cell: Cell, model: Model) -> list[int]:
+def automatic(axis: str, cell: Cell, model: Model, adaptive: bool = False) -> list[int]:
+    """Where noise hides the smallest non-zeros, success creeps up with n and no cell can stop early. An `adaptive`
+    sweep then takes fewer cells, which lose nothing on so gentle a curve."""
     n, m, k, _ = cell
     if axis == "k":
         return even(min(m, n, max(4, round(n * min(1, 0.35 + 0.5 * n / m)))), 20)
@@ -88,7 +91,10 @@ def automatic(axis: str, cell: Cell, model: Model) -> list[int]:
         if FORMULAS["theorem"].why_silent(model.matrix, False, model.signal)
         else min(most, theorem_ends(cell, model))
     )
-    return sorted({*geometric(min(near, max(k + 1, round(1.4 * k))), near, 20), *geometric(near, far, 6)})
+    is_gentle = adaptive and model.premise_share(k, cell.snr_db) < GENTLE
+    near_points, far_points = (12, 3) if is_gentle else (20, 6)
+    first = min(near, max(k + 1, round(1.4 * k)))
+    return sorted({*geometric(first, near, near_points), *geometric(near, far, far_points)})
 
 
 def first_rows(rows: int, k: int) -> list[int]:

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.records import Records
-from recovery_lab.experiments.thresholds import Estimate, crossing, threshold
+from recovery_lab.experiments.thresholds import LOGARITHMIC, Estimate, threshold_from_counts
 from recovery_lab.studies.formulas import FORMULAS, Point, points_of
 from recovery_lab.studies.phase_transition.view import LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
 from recovery_lab.wording import percent
@@ -19,30 +18,24 @@ NOTHING_YET = "No trial has finished yet."
 Theory = Sequence[list[Point]]
 
 
+def _threshold(phase: Phase, rows: pd.DataFrame, level: float) -> Estimate:
+    successes, axis = rows["err"] * rows["trials"], str(phase.axis)
+    return threshold_from_counts(rows[axis], successes, rows["trials"], level, phase.rising, axis in LOGARITHMIC)
+
+
 def crossings(phase: Phase, table: pd.DataFrame, level: float) -> dict[Series, float]:
     """Where each curve crosses the level, for those that do."""
-    found = {
-        series: crossing(rows[phase.axis], rows["err"], level, int(rows["trials"].max()), phase.rising)
-        for series, rows in by_series(table, phase.axis)
-    }
+    found = {series: _threshold(phase, rows, level).value for series, rows in by_series(table, phase.axis)}
     return {series: place for series, place in found.items() if not math.isnan(place)}
 
 
-def threshold_table(phase: Phase, table: pd.DataFrame, records: Records | None) -> pd.DataFrame:
-    """Each curve's 50 % and 95 % points, with intervals where the trials are at hand."""
-    successes = records.successes(phase.spec.trials, phase.spec.criterion) if records else None
-    lines = []
-    for series, rows in by_series(table[table["trials"] > 0], phase.axis):
-        line = {"Solver": series.title}
-        for level in LEVELS:
-            if records and successes is not None:
-                # A table's rows run through the cells, series by series.
-                which, cells = np.divmod(rows.index.to_numpy(), len(records.design.cells))
-                estimate = threshold(rows[phase.axis], successes[:, cells, which], level, phase.rising)
-            else:
-                estimate = Estimate(crossings(phase, rows, level).get(series, np.nan), np.nan, np.nan)
-            line[f"{_symbol(phase)} at {percent(level)}"] = spelled(estimate)
-        lines.append(line)
+def threshold_table(phase: Phase, table: pd.DataFrame, records: object = None) -> pd.DataFrame:
+    """Each curve's 50 % and 95 % points, with their intervals. The table is enough, so `records` is ignored."""
+    lines = [
+        {"Solver": series.title}
+        | {f"{_symbol(phase)} at {percent(level)}": spelled(_threshold(phase, rows, level)) for level in LEVELS}
+        for series, rows in by_series(table[table["trials"] > 0], phase.axis)
+    ]
     return pd.DataFrame(lines)
 
 
@@ -111,6 +104,9 @@ def promise_sentence(phase: Phase, theory: Theory) -> str:
     promised = [point for point in points_of(theory, "theorem", LEVELS[-1]) if not math.isnan(point.value)]
     if not promised:
         return later.capitalize()
+    if phase.axis is None:
+        title, (_, _, k, _), n = FORMULAS["theorem"].title(phase.noisy), promised[-1].cell, promised[-1].value
+        return f"At k = {k:,}, {title} guarantees 95\u00a0% from n = {n:,.0f}; {later}"
     return f"{FORMULAS['theorem'].title(phase.noisy)} guarantees 95\u00a0% from n = {promised[0].value:,.0f}; {later}"
 
 
@@ -155,7 +151,7 @@ def map_gap_sentence(phase: Phase, lines: pd.DataFrame, theory: Theory) -> str:
         return ""
     return (
         f"For {percent(level)} success, {FORMULAS['theorem'].title(phase.noisy)} asks for about"
-        f" {ratio.median():,.0f} times the measurements that {series.title} needs."
+        f" {ratio.median():,.0f} times the measurements that {series.title} needs (a fit)."
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
-from recovery_lab.experiments.thresholds import crossing
+from recovery_lab.experiments.surface import fit_surface
 from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.studies import predictions
@@ -34,6 +34,11 @@ class Phase:
     @property
     def model(self) -> Model:
         return Model(kind_of(self.spec.matrix).name, self.spec.signal)
+
+    @property
+    def view(self) -> str:
+        """What its axes show."""
+        return self.axis or ("shares" if self.spec.k_over_n else "map")
 
     @property
     def has_own_matrix(self) -> bool:
@@ -168,18 +173,11 @@ def by_series(table: pd.DataFrame, axis: str | None = None) -> Iterator[tuple[Se
 
 
 def contours(table: pd.DataFrame) -> pd.DataFrame:
-    """For each series and level, the (n, k) at which a map crosses it: along n for each k on a rectangular grid, and
-    otherwise along k for each n."""
+    """For each series and level, points (n, k) along the fitted contour. One that is never crossed has a row of NaN."""
     found = []
     for series, rows in by_series(table):
-        rectangular = rows["n"].nunique() * rows["k"].nunique() == len(rows)
-        held, along = ("k", "n") if rectangular else ("n", "k")
-        rows = rows.sort_values(along)
-        # Where k > n no solver can succeed, so those cells, which have no trials, anchor the fit at 0.
-        rates = rows["err"].mask(rows["k"] > rows["n"], 0).to_numpy()
-        lines, places, trials = rows[held].to_numpy(), rows[along].to_numpy(), int(rows["trials"].max())
+        surface = fit_surface(rows)
         for level in CONTOUR_LEVELS:
-            for line in np.unique(lines):
-                place = crossing(places[lines == line], rates[lines == line], level, trials, rising=rectangular)
-                found.append({"solver": series.solver, "L": series.L, "level": level, held: line, along: place})
+            points = list(zip(*surface.contour(level), strict=True)) if surface else []
+            found += [(*series, level, n, k) for n, k in points or [(np.nan, np.nan)]]
     return pd.DataFrame(found, columns=["solver", "L", "level", "n", "k"]).astype({"L": "Int64"})

@@ -119,10 +119,16 @@ export function dressed(figure, look) {
   for (const side of Object.keys(layout.margin)) {
     layout.margin[side] *= font.size / LEAST_FONT;
   }
+  let data = figure.data.map((trace) => themed(trace, look));
   if (look.width < NARROW * look.growth) {
+    if (layout.meta?.narrowMargin) {
+      // A map needs the width more than its colour bar does.
+      Object.assign(layout.margin, layout.meta.narrowMargin);
+      data = data.map((trace) => (trace.colorbar ? { ...trace, showscale: false } : trace));
+    }
     thinTicks(layout.xaxis);
     keepLastTick(layout.xaxis2);
   }
   layout.annotations = layout.annotations?.map((/** @type {object} */ note) => themed(note, look));
-  return { data: figure.data.map((trace) => themed(trace, look)), layout };
+  return { data, layout };
 }

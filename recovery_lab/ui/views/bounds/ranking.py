@@ -7,6 +7,7 @@ import streamlit as st
 
 from recovery_lab.charts import bounds as charts
 from recovery_lab.errors import InputError
+from recovery_lab.experiments.adaptive import Adaptive
 from recovery_lab.experiments.design import Cell, Design, series_for
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.problems.synthetic import why_impossible
@@ -28,6 +29,7 @@ def controls() -> tuple[Question, Design | None]:
         matrix, signal = sidebar.kinds()
         with st.expander("More settings"):
             settings.trials.control()
+            settings.adaptive.control()
             seed, engine = sidebar.seed(), settings.sweep_engine.control()
             settings.typed.control()
     if reason := why_impossible(k, m, k, "gaussian"):
@@ -41,7 +43,7 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
     trials, needs, formulas = settings.trials.value, [all_of(slow), all_of(question.law())], live.at_once(quick)
     if design:
         limits.check_trials(design, trials)
-        needs.insert(0, Need(design, trials))
+        needs.insert(0, Need(Adaptive(design, Success()) if settings.adaptive.value else design, trials))
     run = live.attach("bounds", *needs)
 
     def draw() -> None:
@@ -59,8 +61,7 @@ def ranking_and_law(question: Question, design: Design | None) -> None:
                 if design
                 else f"Nothing is measured: that takes a solver, and an m up to {answers.MOST_SIMULATED_M:,}.",
                 "★ marks the paper's results. A formula that names no solver is about OLS.",
-                "Brackets show how far a measurement might move with other random problems (approximate 95\u00a0%"
-                " intervals).",
+                "Brackets show how far a measurement might move with other random problems (95\u00a0% intervals).",
             ]
         )
         st.subheader("The k log m law", anchor=False)

@@ -1,5 +1,6 @@
 """From the Phase transition page's sidebar, or from an opened file, to a `Phase`."""
 
+import copy
 from typing import Any
 
 import pandas as pd
@@ -18,6 +19,7 @@ from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import frame, limits, own_matrix, settings, sidebar, slides, uploads
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
+from recovery_lab.ui.controls import Choices
 from recovery_lab.ui.text import literal
 
 CELL_SETTINGS = {"n": settings.n, "m": settings.m, "k": settings.k, "snr_db": settings.snr_db}
@@ -44,7 +46,9 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
             if is_map and not opened:
                 settings.plane.control(buttons=True, width="stretch")
         with more:
-            overlays = settings.overlays.control()
+            overlays = overlays_setting(is_map).control()
+            if is_map:
+                settings.shading.control(buttons=True, width="stretch")
             settings.opens.control(buttons=True, width="stretch")
         _file_controls(opened)
         with main:
@@ -62,6 +66,13 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
     return Phase(spec, axis, at, metric, overlays, level), table
 
 
+def overlays_setting(is_map: bool) -> Choices:
+    """A map has a label for every solver, and so opens with no formula but the theorem."""
+    setting = copy.copy(settings.overlays)
+    setting.default = ("theorem",) if is_map else setting.default
+    return setting
+
+
 def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: OwnMatrix | None) -> tuple[Spec, Cell]:
     """The rare controls go in `more`."""
     swept = (axis,) if axis else ("n", "k")
@@ -77,7 +88,7 @@ def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: O
     matrix, signal = ("gaussian", settings.signal.control()) if own else sidebar.kinds()
     grid: dict[str, Any] = at._asdict()
     with more:
-        trials, seed = settings.trials.control(), sidebar.seed()
+        trials, adaptive, seed = settings.trials.control(), settings.adaptive.control(), sidebar.seed()
         if has_L:
             grid["L"] = sorted({settings.L.value, *map(int, settings.more_L.control())})
         typed = {name: settings.values[name].control() for name in swept if not shares}
@@ -101,7 +112,8 @@ def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: O
         grid |= {"n": grids.even(min(at.m, rows or limits.MOST_ENTRIES // at.m), 12), "k": (), "k_over_n": grids.SHARES}
     for name in typed:
         chosen = grids.parse_values(typed[name], settings.axis.options[name])
-        grid[name] = chosen or automatic.get(name) or cached(grids.automatic, name, at, Model(matrix, signal, seed))
+        model = Model(matrix, signal, seed)
+        grid[name] = chosen or automatic.get(name) or cached(grids.automatic, name, at, model, adaptive)
     spec = Spec(
         **grid,
         seed=seed,
@@ -113,6 +125,7 @@ def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: O
         lam=lam,
         success=success.criterion,
         threshold=success.threshold,
+        adaptive=adaptive,
     )
     return spec, at
 

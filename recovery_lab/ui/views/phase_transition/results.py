@@ -25,11 +25,14 @@ Results = Callable[[], tuple[pd.DataFrame, Records | None]]
 def run_and_show(phase: Phase) -> None:
     spec, design = phase.spec, phase.spec.design()
     limits.check_trials(design, spec.trials)
-    budget = {} if settings.auto.value else {"automatic": 0.0, "preview": 0.0}
+    automatic, preview = live.AUTOMATIC_SWEEP if spec.adaptive else live.AUTOMATIC, live.PREVIEW
+    if not settings.auto.value:
+        automatic = preview = 0.0
     companion = _companion(phase)
-    sweeps = [design, spec.on_gaussian().design()] if phase.has_own_matrix else [design]
-    needs = [Need(sweep, spec.trials) for sweep in sweeps]
-    run = live.attach("phase", *needs, *_theory_needs(phase, companion), **budget)
+    sweeps = [spec, spec.on_gaussian()] if phase.has_own_matrix else [spec]
+    needs = [*(Need(sweep.work(), spec.trials) for sweep in sweeps), *_theory_needs(phase, companion)]
+    # The solvers' predictions take longer than an adaptive sweep, and would hold it up.
+    run = live.attach("phase", *needs, automatic=automatic, preview=preview, last_waits=spec.adaptive)
 
     def add_trials(count: int) -> None:
         run.set_mode("running")
@@ -70,10 +73,15 @@ def _theory_needs(phase: Phase, companion: Companion | None) -> list[Need]:
         return [all_of(quick_and_slow(phase.theory())[1])]
     spec = companion.phase.spec
     return [
-        Need(spec.design(), spec.trials),
+        Need(spec.work(), spec.trials),
         all_of(companion.phase.theory()),
         all_of(quick_and_slow(phase.theory())[1]),
     ]
+
+
+def _is_measured(run: live.Run) -> bool:
+    """The sweep has ended, though its theory may still be on the way."""
+    return run.jobs[0].done(run.asked[0])
 
 
 def _show(
@@ -85,21 +93,23 @@ def _show(
             not phase.has_own_matrix and settings.span.control(buttons=True, label_visibility="collapsed") == "whole"
         )
         mapped = None if phase.axis else charts.choose_series(phase)
+        if mapped and is_whole:
+            charts.more_theory(phase)
         tool()
 
     formulas = live.at_once(quick_and_slow(phase.theory())[0]) if is_whole else []
 
     def draw_formulas() -> None:
         """During a drag. It has the layout of `draw`, so that the chart stays where it is."""
-        axis, earlier = st.session_state.get("last_curves", (None, None))
+        view, earlier = st.session_state.get("last_measured", (None, None))
         st.container().markdown(text.literal(headlines.promise_sentence(phase, formulas)))
         with st.columns([2, 1])[0] if companion else st.container():
-            charts.formulas_alone(phase, formulas, earlier if axis == phase.axis else None)
+            charts.formulas_alone(phase, mapped, formulas, earlier if view == phase.view else None)
 
     def draw() -> None:
         whole_table, records = results()
-        table, theory, settled = phase.slice(whole_table), formulas + run.results(), not run.active
-        st.session_state["last_curves"] = phase.axis, table
+        table, theory, settled = phase.slice(whole_table), formulas + run.results(), not run.active or _is_measured(run)
+        st.session_state["last_measured"] = phase.view, table
         exhibits.offer("Table", "results.csv", lambda: to_csv(results()[0]))
         on_click = partial(trials.open_trial, phase, records, table)
         headline = st.container()
@@ -126,10 +136,11 @@ def _show(
         text.how_to_read(captions.reading_notes(phase, table, theory if is_whole else None, settings.opens.value))
         if settled and phase.axis not in (None, "L") and table["trials"].any():
             with st.expander("Where each curve crosses 50 % and 95 %"):
-                text.table(headlines.threshold_table(phase, table, records), alt="Fitted thresholds")
-                st.caption(captions.THRESHOLD_NOTE if records else "A results table holds no trials to give intervals.")
+                text.table(headlines.threshold_table(phase, table), alt="Fitted thresholds")
+                st.caption(captions.THRESHOLD_NOTE)
         if not phase.has_own_matrix:
             trials.chooser(phase, records, table)
 
-    meanwhile = draw_formulas if phase.axis and formulas else None
-    live.show(run, draw, every=0.5 if phase.axis else 1.5, toolbar=toolbar, tally=True, meanwhile=meanwhile)
+    every = 2.0 if phase.axis is None else 1.0 if phase.spec.adaptive else 0.5  # each redraw slows the sweep
+    meanwhile = draw_formulas if formulas else None
+    live.show(run, draw, every=every, toolbar=toolbar, tally=True, meanwhile=meanwhile)

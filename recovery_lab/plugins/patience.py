@@ -1,0 +1,55 @@
+"""A plugin that always hangs would cost its whole timeout in every trial. A sweep gives it up after a few."""
+
+import functools
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from recovery_lab.plugins.calling import Hung
+from solvers.recovery import Recovery, SolverFailure
+from solvers.registry import Solver
+
+MOST_HANGS = 3
+GIVEN_UP = f"It hung on its first {MOST_HANGS} problems, so it was given up, and the rest were not tried."
+
+
+@dataclass
+class History:
+    """Of one plugin in one sweep, in this process."""
+
+    hangs: int = 0
+    has_ended: bool = False  # some call has returned or raised, so the plugin is never given up
+    cause: str = ""
+
+
+@functools.lru_cache(maxsize=256)
+def _history(sweep: str, function: object) -> History:
+    return History()
+
+
+def with_patience(plugin: Solver, sweep: str) -> Solver:
+    """The same entry, except that it fails at once when it has only ever hung in this `sweep`."""
+    history = _history(sweep, plugin.function) if sweep else History()
+
+    def call(A: np.ndarray, y: np.ndarray, **options: Any) -> Recovery:
+        if history.hangs >= MOST_HANGS and not history.has_ended:
+            raise SolverFailure(f"{GIVEN_UP} {history.cause}")
+        try:
+            recovery = plugin.function(A, y, **options)
+        except Hung as hang:
+            history.hangs, history.cause = history.hangs + 1, str(hang)
+            raise
+        except SolverFailure:
+            history.has_ended = True
+            raise
+        history.has_ended = True
+        return recovery
+
+    return replace(plugin, function=call)
+
+
+def most_telling(*causes: str | None) -> str:
+    """The first cause, unless one says that the solver was given up."""
+    known = [cause for cause in causes if cause]
+    return next((cause for cause in known if cause.startswith(GIVEN_UP)), known[0])
