@@ -82,12 +82,12 @@ def crossings(table: pd.DataFrame, level: float) -> Any:
 
 
 def accuracy_rows() -> Iterator[Row]:
-    """At a size that is quick to repeat."""
-    for snr_db, name in ((None, "without noise"), (40.0, "at 40 dB")):
+    """At a size that is quick to repeat. At 30 dB the adaptive grid is coarser, and 95 % lies beyond both grids."""
+    for snr_db, name, levels in ((None, "without noise", (0.5, 0.95)), (30.0, "at 30 dB", (0.5, 0.8))):
         even, adaptive = (replace(curves(128, 8, snr_db, one), solvers=("aols", "gols", "bp")) for one in (False, True))
         truth = run_sweep(replace(even, trials=LONG_RUN, seed=REPEATS))
         runs = [[run_sweep(replace(spec, seed=seed)) for seed in range(REPEATS)] for spec in (adaptive, even)]
-        for level in (0.5, 0.95):
+        for level in levels:
             errors = np.array(
                 [[crossings(table, level) / crossings(truth, level) - 1 for table in run] for run in runs]
             )

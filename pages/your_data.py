@@ -4,6 +4,6 @@ from recovery_lab.ui import frame
 from recovery_lab.ui.views.your_data import controls, results
 
 with frame.page(frame.DATA):
-    dataset, intercept = controls.dataset()
-    results.show(dataset, *results.fit_controls(dataset, intercept))
+    dataset, method, rule = controls.fit_settings(*controls.dataset())
+    results.show(dataset, method, rule)
     controls.preview(dataset)

@@ -55,7 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = commands.add_parser("solve", help="fit a table, or files of A and y")
     solve.add_argument("table", type=Path, nargs="?", metavar="TABLE", help="CSV, TSV, text, .xlsx or Parquet")
-    solve.add_argument("--target", metavar="COLUMN", help="the table's column to explain")
+    solve.add_argument("--target", action="append", metavar="COLUMN", help="the table's column to explain")
     solve.add_argument("--ignore", action="append", default=[], metavar="COLUMN", help="leave it out; may be repeated")
     for flag, meaning in (("--number", "read it as numbers"), ("--category", "make each of its texts a level")):
         solve.add_argument(flag, action="append", default=[], metavar="COLUMN", help=f"{meaning}; may be repeated")
@@ -83,6 +83,20 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument("-L", type=positive, default=2, help="picks per iteration, where they apply (default: 2)")
     solve.add_argument("--engine", choices=("path", "cvxpy"), default="path", help="for the convex solvers")
     solve.add_argument("--intercept", action="store_true", help="fit a constant too, not counted in k")
+    solve.add_argument(
+        "--keep", action="append", default=[], metavar="COLUMN", help="it stays in, and k does not count it"
+    )
+    solve.add_argument("--positive", action="store_true", help="allow no negative coefficient")
+    solve.add_argument(
+        "--differences", action="store_true", help="fit the changes from row to row, for series that drift"
+    )
+    solve.add_argument("--predict", type=Path, metavar="NEW_ROWS", help="a file of rows to predict the target for")
+    folds = solve.add_mutually_exclusive_group()
+    folds.add_argument("--group", metavar="COLUMN", help="hold out together the rows with one value of this column")
+    folds.add_argument(
+        "--time", metavar="COLUMN", help="fit earlier rows and hold out later ones, in this column's order"
+    )
+    folds.add_argument("--shuffle", action="store_true", help="take the rows to be independent, whatever is guessed")
     solve.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, if it is ambiguous")
     solve.add_argument("--encoding", help="of a text file that is neither UTF-8, UTF-16 nor Windows-1252")
     solve.add_argument("--sheet", help="of a workbook")

@@ -9,6 +9,8 @@ import importlib.machinery
 import sys
 from types import ModuleType
 
+_FITTING = [f"regression.{name}" for name in ("model", "design", "penalty", "fitting", "folds", "validation")]
+
 # Each old module, and the modules that now hold its contents. All are within recovery_lab.
 MODULES = {
     "experiments.answers": ["studies.bounds.answers"],
@@ -16,7 +18,7 @@ MODULES = {
     "experiments.coherence": ["studies.your_data.coherence"],
     "experiments.costs": ["studies.cost"],
     "experiments.findings": ["studies.phase_transition.headlines"],
-    "experiments.fitting": ["studies.your_data.fitting"],
+    "experiments.fitting": _FITTING,
     "experiments.grids": ["studies.phase_transition.grids"],
     "experiments.jobs": ["scheduling.jobs"],
     "experiments.lessons": ["studies.lessons"],
@@ -34,6 +36,8 @@ MODULES = {
         "studies.playground.geometry",
         "studies.playground.lasso_path",
     ],
+    "files.problem": ["studies.playground.downloads"],
+    "studies.your_data.fitting": _FITTING,
 }
 
 # Each new name, and its old one.
@@ -58,6 +62,7 @@ class MovedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         for new in MODULES[module.__name__.removeprefix("recovery_lab.")]:
             for name, value in vars(importlib.import_module(f"recovery_lab.{new}")).items():
                 if not name.startswith("_"):
+                    setattr(module, name, value)
                     setattr(module, NAMES.get(name, name), value)
 
 

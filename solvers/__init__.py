@@ -13,6 +13,7 @@ from solvers.ols import ols
 from solvers.omp import omp
 from solvers.recovery import Recovery, SolverFailure, Step, StopReason
 from solvers.subspace_pursuit import subspace_pursuit
+from solvers.swap_ols import swap_ols
 from solvers.vamp import vamp
 
 __all__ = [
@@ -32,5 +33,6 @@ __all__ = [
     "ols",
     "omp",
     "subspace_pursuit",
+    "swap_ols",
     "vamp",
 ]

@@ -8,7 +8,9 @@ from solvers.convex.solve import solve_checked
 from solvers.recovery import Recovery
 
 
-def basis_pursuit(A: ArrayLike, y: ArrayLike, noise_norm: float = 0.0, engine: str = "cvxpy") -> Recovery:
+def basis_pursuit(
+    A: ArrayLike, y: ArrayLike, noise_norm: float = 0.0, engine: str = "cvxpy", *, positive: bool = False
+) -> Recovery:
     """Minimise ‖x‖₁ subject to ‖y − Ax‖₂ ≤ noise_norm.
 
     Parameters
@@ -19,6 +21,7 @@ def basis_pursuit(A: ArrayLike, y: ArrayLike, noise_norm: float = 0.0, engine: s
     engine : "cvxpy" calls Clarabel. "path" follows the LASSO path, checks the optimality conditions, and hands the
         problem to cvxpy if they fail; the result's `engine` and `fell_back` say which happened. A complex problem
         always goes to cvxpy
+    positive : allow no negative coefficient. The problem must be real, and non-negative least squares replaces `engine`
 
     Returns
     -------
@@ -29,4 +32,4 @@ def basis_pursuit(A: ArrayLike, y: ArrayLike, noise_norm: float = 0.0, engine: s
     >>> basis_pursuit([[1, 0, 1], [0, 1, 1]], [2, 2]).x.round(6)
     array([0., 0., 2.])
     """
-    return solve_checked(A, y, [Goal(noise_norm=non_negative(noise_norm, "noise_norm"))], engine)[0]
+    return solve_checked(A, y, [Goal(noise_norm=non_negative(noise_norm, "noise_norm"))], engine, positive)[0]

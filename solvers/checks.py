@@ -41,7 +41,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
 def as_operator(A: Any, column_norms: ArrayLike | None = None) -> Any:
     """For a solver that needs only Av and Aᴴv: a LinearOperator or a sparse matrix as an `Operator`, and any other A as
     it is."""
-    if not (is_operator(A) or scipy.sparse.issparse(A)):
+    if isinstance(A, Operator) or not (is_operator(A) or scipy.sparse.issparse(A)):
         return A
     _check_shape(A.shape)
     return Operator(A, column_norms)

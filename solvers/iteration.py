@@ -26,6 +26,7 @@ class Iterate(NamedTuple):
     r: Vector  # the residual
     scores: Floats  # of all columns, before this iteration's picks
     x: Vector | None = None  # the estimate; None stands for A_S†y, which is then computed only if it is needed
+    is_answer: bool = True  # False while it holds spare columns, when a small residual is no reason to stop
 
 
 Steps = Generator[Iterate, None, StopReason]
@@ -60,7 +61,7 @@ def run_steps(
 
     iterates, last, steps = method(A, y, k), Iterate((), y, np.empty(0)), list[Step]()
     reason = StopReason.RESIDUAL
-    while norms[-1] > small:
+    while norms[-1] > small or not last.is_answer:
         held_before = set(last.S) if trace else set()
         try:
             last = next(iterates)

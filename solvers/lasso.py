@@ -11,7 +11,7 @@ from solvers.convex.solve import solve_checked
 from solvers.recovery import Floats, Recovery
 
 
-def lasso(A: ArrayLike, y: ArrayLike, lam: float, engine: str = "cvxpy") -> Recovery:
+def lasso(A: ArrayLike, y: ArrayLike, lam: float, engine: str = "cvxpy", *, positive: bool = False) -> Recovery:
     """Minimise ½‖y − Ax‖² + lam·‖x‖₁.
 
     Parameters
@@ -20,6 +20,7 @@ def lasso(A: ArrayLike, y: ArrayLike, lam: float, engine: str = "cvxpy") -> Reco
     lam : the penalty. Unlike scikit-learn's `alpha`, it is not divided by n. 0 gives the limit, which is the
         least-squares fit with the smallest ‖x‖₁
     engine : "cvxpy" or "path", as in `basis_pursuit`
+    positive : allow no negative coefficient. The problem must be real, and non-negative least squares replaces `engine`
 
     Returns
     -------
@@ -30,7 +31,7 @@ def lasso(A: ArrayLike, y: ArrayLike, lam: float, engine: str = "cvxpy") -> Reco
     >>> lasso([[1, 0], [0, 1]], [3, 0.5], lam=1).x.round(6)
     array([2., 0.])
     """
-    return solve_checked(A, y, [Goal(lam=non_negative(lam, "lam"))], engine)[0]
+    return solve_checked(A, y, [Goal(lam=non_negative(lam, "lam"))], engine, positive)[0]
 
 
 def default_lam(A: Floats, y: Floats, noise_norm: float) -> float:

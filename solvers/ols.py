@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from solvers.checks import as_system, greedy_arguments
 from solvers.guards import best_column, new_directions, rounding_level
 from solvers.iteration import Iterate, Steps, run_steps
+from solvers.positive import pursue_positive
 from solvers.products import Matrix, Vector, columns, correlate
 from solvers.recovery import Recovery, StopReason
 
@@ -31,7 +32,9 @@ def ols_steps(A: Matrix, y: Vector, k: int) -> Steps:
     return StopReason.ITERATIONS
 
 
-def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False) -> Recovery:
+def ols(
+    A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = False, positive: bool = False
+) -> Recovery:
     """Add, k times, the column that leaves the smallest residual, in O(mn²k) operations.
 
     This is forward selection, not ordinary least squares. `aols` makes the same picks much faster.
@@ -42,6 +45,7 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
     k : the most non-zeros, from 1 to min(n, m)
     tol : stop once ‖r‖ ≤ tol, and in any case at 10⁻¹⁰‖y‖
     trace : also record each iteration in the result's `steps`
+    positive : allow no negative coefficient, by the steps in positive.py. The problem must be real
 
     Returns
     -------
@@ -54,4 +58,6 @@ def ols(A: ArrayLike, y: ArrayLike, k: int, *, tol: float = 0.0, trace: bool = F
     array([0., 0., 2., 1.])
     """
     A, y, k, tol = greedy_arguments(*as_system(A, y), k, tol)
+    if positive:
+        return pursue_positive(A, y, k, tol, trace, project=True)
     return run_steps(ols_steps, A, y, k, tol, trace)

@@ -10,6 +10,7 @@ from solvers.checks import as_operator, greedy_arguments
 from solvers.greedy import has_fast_path, pursue
 from solvers.guards import ChosenColumns
 from solvers.iteration import Iterate, Steps, run_steps
+from solvers.positive import pursue_positive
 from solvers.products import Matrix, MatrixLike, Vector, correlate
 from solvers.recovery import Recovery, StopReason
 
@@ -34,6 +35,7 @@ def omp(
     trace: bool = False,
     compiled: bool = True,
     column_norms: ArrayLike | None = None,
+    positive: bool = False,
 ) -> Recovery:
     """Add, k times, the column that is most correlated with the residual, and fit again on all that are chosen.
 
@@ -45,6 +47,7 @@ def omp(
     trace : also record each iteration in the result's `steps`
     compiled : False runs the NumPy steps in this file, as a trace always does
     column_norms : an operator's ‖aⱼ‖, one number or m. Without them, measuring them takes min(n, m) products
+    positive : allow no negative coefficient, by the steps in positive.py. The problem must be real
 
     Returns
     -------
@@ -57,6 +60,8 @@ def omp(
     array([0., 0., 2., 1.])
     """
     A, y, k, tol = greedy_arguments(as_operator(A, column_norms), y, k, tol)
+    if positive:
+        return pursue_positive(A, y, k, tol, trace, project=False)
     if compiled and not trace and has_fast_path(A, y):
         return pursue(A, y, k, L=1, project=False, tol=tol)
     return run_steps(omp_steps, A, y, k, tol, trace)

@@ -18,6 +18,7 @@ from solvers.ols import ols, ols_steps
 from solvers.omp import omp, omp_steps
 from solvers.recovery import Floats, Recovery
 from solvers.subspace_pursuit import subspace_pursuit, subspace_pursuit_steps
+from solvers.swap_ols import drop_spares, exchange, score_exchanges, swap_ols, swap_ols_steps
 from solvers.vamp import vamp, vamp_steps
 
 
@@ -41,6 +42,7 @@ class SolverArguments:
     engine: str = "cvxpy"
     tol: float | None = None  # None: the noise floor for solvers that pick L at a time, else 0
     trace: bool = False
+    positive: bool = False
 
 
 def _passes(n: int, m: int, k: int) -> float:
@@ -118,13 +120,14 @@ def _products(n: int, m: int, iterations: int) -> float:
     return 2e-4 + iterations * (4e-5 + 1e-8 * m + 4e-10 * n * m)
 
 
+_WITH_SIGN = ("k", "tol", "trace", "positive")
 _PRUNING = r"\text{at the end, } S \gets \operatorname{top}_k |x_j|"
 
 _ENTRIES = (
     Solver(
         "ols", "OLS", "#56B4E9", "solid", ols,
         "Orthogonal least squares as printed: add the column that leaves the smallest residual.",
-        default=True, score="ols", stand_in="aols", source=(ols_steps,),
+        options=_WITH_SIGN, default=True, score="ols", stand_in="aols", source=(ols_steps,),
         equation=r"j_s = \arg\max_j \frac{|r^\top P^\perp a_j|}{\|P^\perp a_j\|} \\"
                  r"P^\perp \gets P^\perp - \frac{P^\perp a_{j_s} a_{j_s}^\top P^\perp}{\|P^\perp a_{j_s}\|^2}",
         seconds=lambda n, m, k: 2e-4 + k * (3e-5 + 4e-11 * n * n * m + 3e-9 * n * (n + m)),
@@ -132,7 +135,7 @@ _ENTRIES = (
     Solver(
         "aols", "AOLS", "#1F77D0", "dash", aols,
         "Accelerated OLS: the same picks for far less work.",
-        default=True, score="ols", source=(aols_steps,),
+        options=_WITH_SIGN, default=True, score="ols", source=(aols_steps,),
         equation=r"j_s = \arg\max_j \frac{|a_j^\top r|}{\sqrt{d_j}} \\ d_j \gets d_j - (a_j^\top u)^2",
     ),
     Solver(
@@ -145,24 +148,32 @@ _ENTRIES = (
     Solver(
         "omp", "OMP", "#E69F00", "dot", omp,
         "Orthogonal matching pursuit: add the column most correlated with the residual.",
-        default=True, score="omp", source=(omp_steps,),
+        options=_WITH_SIGN, default=True, score="omp", source=(omp_steps,),
         equation=r"j_s = \arg\max_j |a_j^\top r| \\ r \gets y - A_S A_S^\dagger y",
     ),
     Solver(
         "bp", "ℓ1", "#D55E00", "dashdot", basis_pursuit,
         "Basis pursuit: the x with the smallest ‖x‖₁ that fits y to within the noise.",
-        options=("noise_norm", "engine"), default=True, seconds=_path, family=Family.CONVEX,
+        options=("noise_norm", "engine", "positive"), default=True, seconds=_path, family=Family.CONVEX,
     ),
     Solver(
         "lasso", "LASSO", "#CC79A7", "longdash", lasso,
         "Least squares with a penalty λ‖x‖₁.",
-        options=("lam", "engine"), default=True, seconds=_path, family=Family.CONVEX,
+        options=("lam", "engine", "positive"), default=True, seconds=_path, family=Family.CONVEX,
     ),
     Solver(
         "gomp", "gOMP", "#999933", "dash", gomp,
         "Generalised OMP: take the L most correlated columns at a time, and keep the best k at the end.",
         options=("k", "L", "tol", "trace"), score="omp", seconds=lambda n, m, k: _passes(n, m, min(2 * k, n)),
         source=(gomp_steps, prune), equation=r"S \gets S \cup \operatorname{top}_L |a_j^\top r| \\" + _PRUNING,
+    ),
+    Solver(
+        "swap", "OLS + swaps", "#B5486B", "solid", swap_ols,
+        "OLS that corrects its picks: take too many, drop the spare ones, and exchange columns while that helps.",
+        options=_WITH_SIGN, family=Family.REVISING, source=(swap_ols_steps, drop_spares, exchange, score_exchanges),
+        seconds=lambda n, m, k: 1e-3 + 1e-4 * k + 20 * _passes(n, m, k),
+        equation=r"\text{dropping } i \text{ costs } \frac{c_i^2}{H_{ii}} \\ \text{adding } j \text{ then gains} \\"
+                 r"\frac{(a_j^\top r + c_i P_{ij} / H_{ii})^2}{\|P^\perp a_j\|^2 + P_{ij}^2 / H_{ii}}",
     ),
     Solver(
         "cosamp", "CoSaMP", "#B44AA0", "dot", cosamp,

@@ -8,6 +8,7 @@ import re
 import pytest
 
 from recovery_lab.experiments import Spec
+from recovery_lab.regression import SparseRegressor, SparseRegressorCV
 from tests.helpers import ROOT
 
 
@@ -31,9 +32,13 @@ EXPORTED = [
 ]
 
 
-@pytest.mark.parametrize("exported", [*filter(inspect.isfunction, EXPORTED), Spec], ids=lambda one: one.__name__)
+@pytest.mark.parametrize(
+    "exported",
+    [*filter(inspect.isfunction, EXPORTED), Spec, SparseRegressor, SparseRegressorCV],
+    ids=lambda one: one.__name__,
+)
 def test_an_exported_function_has_a_full_docstring_whose_example_runs(exported):
-    if exported is not Spec:
+    if inspect.isfunction(exported):
         assert all(part in exported.__doc__ for part in ("Parameters", "Returns", "Source"))
     example = doctest.DocTestFinder(recurse=False).find(exported)[0]
     failed, tried = doctest.DocTestRunner().run(example)

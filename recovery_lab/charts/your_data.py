@@ -7,7 +7,7 @@ from recovery_lab.charts import theme
 from recovery_lab.charts.plot import Plot
 from recovery_lab.charts.theme import DECORATION, GREY, plain
 from recovery_lab.problems.dataset import Dataset
-from recovery_lab.studies.your_data.fitting import Fit
+from recovery_lab.regression.model import Fit
 
 MOST_POINTS = 3000
 MOST_BARS = 40

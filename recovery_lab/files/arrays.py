@@ -4,6 +4,7 @@ Shapes are checked from the headers, and nothing is ever unpickled.
 """
 
 import io
+import math
 import zipfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -72,10 +73,11 @@ def in_matrix_market(data: bytes) -> dict[str, Stored]:
     return {"": Stored((rows, columns), lambda: scipy.io.mmread(io.BytesIO(data)))}
 
 
-def choose(held: Mapping[str, Stored], role: str, given: str | None, alone: bool) -> str:
+def choose(held: Mapping[str, Stored], role: str, given: str | None, alone: bool, size: int | None = None) -> str:
     """The name of the array for a role: the one that is `given`, or has a usual name, or alone has a fitting shape.
 
-    `alone` says that the file was given for this role, and not as the file of A.
+    `alone` says that the file was given for this role, and not as the file of A. Among the usual names, an array of
+    the expected `size` outranks one that would need A to be transposed.
     """
     contents = some((f"{excerpt(name)} {stored.shape or '(not numbers)'}" for name, stored in held.items()), 12)
     if given == NO_ARRAY and role == "x" and given not in held:
@@ -89,6 +91,8 @@ def choose(held: Mapping[str, Stored], role: str, given: str | None, alone: bool
     sides = 2 if role == "A" else 1
     own = {name: name.rpartition(".")[2] for name in held}  # without the struct that holds it
     fitting = [name for name in held if own[name] == role or sum(side > 1 for side in held[name].shape) == sides]
+    usual = [name for name in fitting if any(own[name].lower() in group for group in USUAL_NAMES[role])]
+    fitting = [name for name in usual if math.prod(held[name].shape) == size] or fitting
     for group in USUAL_NAMES[role]:
         named = [name for name in fitting if own[name].lower() in group]
         named = [name for name in named if name == role] or named

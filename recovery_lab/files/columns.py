@@ -15,7 +15,7 @@ from solvers.recovery import Floats
 
 NUMBER, CATEGORY = "number", "category"
 SAY_KIND = "--number, --category or --ignore, or under How the file is read on the page"
-EMPTY = "it is empty"
+EMPTY, DATES, AN_IDENTIFIER = "it is empty", "it seems to hold dates", "an identifier"  # in reasons to leave one out
 MOST_LEVELS = 100
 IDENTIFIER = re.compile(r"(?i:(.*[\W_])?(id|uuid|guid)|id[\W_].*)|.*[a-z](ID|Id)")
 COUNTER = re.compile(r"index|idx|#|no\.?|nr\.?|row([\W_]?(names?|number|num))?|obs|level_0|X", re.IGNORECASE)
@@ -41,7 +41,7 @@ def read_column(table: Table, j: int, kind: str | None = None) -> Column:
     name, values, texts = table.names[j], table.numbers[:, j], table.texts.get(j, {})
     values = values if values.imag.any() else values.real
     if kind == CATEGORY:
-        return _categories(name, _as_words(values, texts), len(values), as_given=True)
+        return _categories(name, as_words(values, texts), len(values), as_given=True)
     words = {i: text for i, text in texts.items() if not cells.is_missing(text)}
     if column := _complex_column(name, values, words, kind):
         return column
@@ -53,10 +53,10 @@ def read_column(table: Table, j: int, kind: str | None = None) -> Column:
     if not count and not words:
         return Column(name, values, left_out=EMPTY)
     if 2 * sum(map(cells.is_date, words.values())) > len(words) + count or (not words and _holds_dates(name, values)):
-        return Column(name, values, left_out="it seems to hold dates")
+        return Column(name, values, left_out=DATES)
     has_fractions = bool((values > np.floor(values)).any())
     if (IDENTIFIER.fullmatch(name) and not has_fractions) or (not words and _counts_rows(name, values)):
-        return Column(name, values, left_out="it seems to be an identifier")
+        return Column(name, values, left_out=f"it seems to be {AN_IDENTIFIER}")
     if not words:
         return Column(name, values)
     if (count or len(set(words.values())) > 4) and (measures := _with_units_dropped(name, values, words)):
@@ -68,10 +68,10 @@ def read_column(table: Table, j: int, kind: str | None = None) -> Column:
             f" or say what the column is: numbers, without such rows; categories; or to be left out ({SAY_KIND})."
         )
     # A mark for a missing cell is a level where the others call for it: "-" beside "+", or beside one level alone.
-    levels = set(_as_words(values, words).values())
+    levels = set(as_words(values, words).values())
     if len(levels) == 1 or "+" in levels:
         words = texts
-    return _categories(name, _as_words(values, words), len(values))
+    return _categories(name, as_words(values, words), len(values))
 
 
 def _complex_column(name: str, values: np.ndarray, words: dict[int, str], kind: str | None) -> Column | None:
@@ -96,7 +96,7 @@ def _complex_column(name: str, values: np.ndarray, words: dict[int, str], kind: 
     return Column(name, values, note=note)
 
 
-def _as_words(values: Floats, words: dict[int, str]) -> dict[int, str]:
+def as_words(values: Floats, words: dict[int, str]) -> dict[int, str]:
     return words | {i: f"{values[i]:.15g}" for i in np.flatnonzero(~np.isnan(values)).tolist()}
 
 
@@ -140,11 +140,15 @@ def _without_unit(words: dict[int, str]) -> list[float] | None:
     return None if None in numbers else [number for number in numbers if number is not None]
 
 
+def plain_spelling(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
 def _categories(name: str, words: dict[int, str], rows: int, as_given: bool = False) -> Column:
     """Unless they are taken `as_given`, texts that differ only in case, width or a final full stop are one level,
     under their commonest spelling. But a column whose texts are all alike in that way must mean their differences."""
     texts = [text for text, _ in Counter(words.values()).most_common()]
-    keys = {text: unicodedata.normalize("NFKC", text).casefold().rstrip(".") for text in texts}
+    keys = {text: plain_spelling(text) for text in texts}
     if as_given or len(set(keys.values())) == 1:
         keys = {text: text for text in texts}
     spellings: dict[str, str] = {}
@@ -155,7 +159,7 @@ def _categories(name: str, words: dict[int, str], rows: int, as_given: bool = Fa
     values = np.full(rows, np.nan)
     values[list(words)] = [order[keys[text]] for text in words.values()]
     if not as_given and (len(order) > MOST_LEVELS or len(order) > max(2, 0.6 * len(words))):
-        return Column(name, values, left_out=f"its {len(order):,} different texts make it seem an identifier")
+        return Column(name, values, left_out=f"its {len(order):,} different texts make it seem {AN_IDENTIFIER}")
 
     notes = []
     if merged := [

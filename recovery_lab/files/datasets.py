@@ -22,12 +22,17 @@ from recovery_lab.files.columns import (
 )
 from recovery_lab.files.limits import check_shape
 from recovery_lab.files.reading import SEVERAL_ARRAYS, Source, blaming, read_table
+from recovery_lab.files.rows import given_rows, guessed_rows
 from recovery_lab.files.table import ROW_NAMES, SAY_HEADER, Table
 from recovery_lab.files.text import decode
-from recovery_lab.problems.dataset import Dataset
+from recovery_lab.problems.dataset import Dataset, Origin
 from recovery_lab.problems.matrices import OwnMatrix
 from recovery_lab.wording import counted, excerpt, some
 from solvers.recovery import Floats
+
+REAL_PART = re.compile(r"i|(.*[\W_])?(re|real|in.?phase)([\W_].*)?", re.IGNORECASE)
+IMAGINARY_PART = re.compile(r"q|(.*[\W_])?(im|imag|imaginary|quadrature)([\W_].*)?", re.IGNORECASE)
+POLAR_PART = re.compile(r"mag|abs|amp|phase|angle|arg|time|freq", re.IGNORECASE)
 
 
 def find_column(table: Table, wanted: str) -> int:
@@ -62,11 +67,14 @@ def from_table(
     numbers: Sequence[str] = (),
     categories: Sequence[str] = (),
     drop_rows: bool = False,
+    group: str | None = None,
+    time: str | None = None,
+    shuffle: bool = False,
 ) -> Dataset:
     """`ignore`, `numbers` and `categories` name columns, and overrule any guess about them. Unless `drop_rows`, missing
-    cells may not cost most of the rows."""
+    cells may not cost most of the rows. `group`, `time` or `shuffle` says how the rows are to be folded."""
     with blaming(name):
-        if ROW_NAMES in (target, *ignore, *numbers, *categories):
+        if ROW_NAMES in (target, *ignore, *numbers, *categories, group, time):
             table = table.with_row_names()
         j, notes = find_column(table, target), list(table.notes)
         if not table.has_header and table.lines:
@@ -75,21 +83,54 @@ def from_table(
         if kinds.get(j) == CATEGORY:
             raise InputError(f"The target {excerpt(target)} must be numbers, and cannot be a category.")
         y = numeric_column(table, j, kinds.get(j))
-        columns = _usable_columns(table, kinds, {j, *(find_column(table, other) for other in ignore)}, notes)
+        by_group, by_time = (None if other is None else find_column(table, other) for other in (group, time))
+        if j in (by_group, by_time):
+            raise InputError(f"The target {excerpt(target)} cannot also say how its rows are folded. Choose another.")
+        unwanted = {j, *(find_column(table, other) for other in ignore), *([] if by_group is None else [by_group])}
+        columns = _usable_columns(table, kinds, unwanted, notes)
         if not columns:
             raise InputError(" ".join([f"No column is left to explain {excerpt(target)} with.", *notes]))
         check_shape((len(y), sum(len(column.levels) or 1 for column in columns)))
         values = np.column_stack([column.values for column in columns])
         keep = _complete_rows(table, values, [column.name for column in columns], y, notes, drop_rows)
         predictors: dict[str, Floats] = {}
+        origins = []
         for column in columns:
-            for label, values in _predictors(column, keep, intercept, notes):
+            for label, values, origin in _predictors(column, keep, intercept, notes):
                 while label in predictors or (column.levels and label in table.names):
                     label += "′"
                 predictors[label] = values
-        return Dataset(
-            np.column_stack(list(predictors.values())), y[keep], tuple(predictors), table.names[j], tuple(notes)
-        )
+                origins.append(origin)
+        if shuffle or group is not None or time is not None:
+            rows = given_rows(table, keep, by_group, by_time)
+        else:
+            used, whole = {column.name for column in columns} | {table.names[j]}, table.with_row_names()
+            rows = guessed_rows(
+                whole, keep, y[keep], [i for i, one in enumerate(whole.names) if one not in used], notes
+            )
+        A = np.column_stack(list(predictors.values()))
+        return Dataset(A, y[keep], tuple(predictors), table.names[j], tuple(notes), rows=rows, origins=tuple(origins))
+
+
+def columns_called(data: Dataset, wanted: Sequence[str]) -> tuple[int, ...]:
+    """Where these columns are in A. A column of categories stands for all of its indicators."""
+    sources = [origin.column for origin in data.origins] or list(data.names)
+    places: list[int] = []
+    for name in wanted:
+        for labels, key in (
+            (data.names, name),
+            (sources, name),
+            ([one.casefold() for one in sources], name.casefold()),
+        ):
+            if found := [j for j, label in enumerate(labels) if label == key]:
+                places += found
+                break
+        else:
+            raise InputError(
+                f"{excerpt(name)} cannot be kept, since it is not among the columns to choose from:"
+                f" {some(map(excerpt, dict.fromkeys(sources)), 12)}."
+            )
+    return tuple(dict.fromkeys(places))
 
 
 def _kinds(table: Table, numbers: Sequence[str], categories: Sequence[str]) -> dict[int, str]:
@@ -118,18 +159,24 @@ def _usable_columns(table: Table, kinds: dict[int, str], unwanted: set[int], not
     return columns
 
 
-def _predictors(column: Column, keep: np.ndarray, intercept: bool, notes: list[str]) -> list[tuple[str, Floats]]:
+def _predictors(
+    column: Column, keep: np.ndarray, intercept: bool, notes: list[str]
+) -> list[tuple[str, Floats, Origin]]:
     values = column.values[keep]
     if not column.levels:
-        return [(column.name, values)]
+        return [(column.name, values, Origin(column.name))]
     codes = np.unique(values).astype(int).tolist()
+    seen = tuple(column.levels[code] for code in codes)
     if intercept and len(codes) == 2:  # beside an intercept, either one says it all
         codes = codes[1:]
     labels = [f"{column.name}={column.levels[code]}" for code in codes]
     notes.append(
         f"The text column {excerpt(column.name)} became {counted(len(codes), 'indicator column')}: {some(labels)}."
     )
-    return [(label, (values == code).astype(float)) for label, code in zip(labels, codes, strict=True)]
+    return [
+        (label, (values == code).astype(float), Origin(column.name, column.levels[code], seen))
+        for label, code in zip(labels, codes, strict=True)
+    ]
 
 
 def _complete_rows(
@@ -158,7 +205,7 @@ def _complete_rows(
     return keep
 
 
-def _numbers(
+def matrix_in(
     table: Table, notes: list[str], ignore: Sequence[str] = (), numbers: Sequence[str] = ()
 ) -> tuple[Floats, list[str]]:
     """All of a table as one array, less any columns that label its rows or are to be ignored."""
@@ -198,24 +245,50 @@ def _splits_at_decimal_commas(source: Source) -> bool:
 
 
 def read_vector(
-    source: Source, role: str, notes: list[str], *, named_only: bool = False, timed: bool = False
+    source: Source,
+    role: str,
+    notes: list[str],
+    *,
+    named_only: bool = False,
+    timed: bool = False,
+    A: np.ndarray | None = None,
 ) -> Floats:
-    """A column or a row, or, if it may be `timed`, the second of two columns whose first only rises."""
+    """A column or a row, or, if it may be `timed`, the second of two columns whose first only rises. If it belongs to
+    a matrix `A`, it may also be complex numbers saved as their two parts."""
     source = source.unpacked()
     with blaming(source.name):
         one_column = source.kind == "text" and _splits_at_decimal_commas(source)
-    table = read_table(source, role, named_only=named_only, one_column=one_column)
+    table = read_table(
+        source, role, named_only=named_only, one_column=one_column, rows=None if A is None or role != "y" else len(A)
+    )
     with blaming(source.name):
-        values, _ = _numbers(table, notes)
+        values, names = matrix_in(table, notes)
+        if A is not None and (joined := _from_two_parts(values, names, np.iscomplexobj(A))) is not None:
+            notes.append(f"Took the two parts of {role} for its real and its imaginary part.")
+            return joined
         if timed and values.shape[1] == 2 < len(values) and (np.diff(values[:, 0]) > 0).all():
             notes.append(f"Left out the column before {role}, which only rises, as times or row numbers do.")
             values = values[:, 1:]
         if min(values.shape) != 1:
             raise InputError(
                 f"{role} must be one column or one row, but it has {len(values)} rows and {values.shape[1]} columns."
-                " Save it on its own."
+                " Save it on its own, and fit several one at a time. If they are a real and an imaginary part, head"
+                " them re and im."
             )
     return values.ravel()
+
+
+def _from_two_parts(values: np.ndarray, names: list[str], is_expected: bool) -> np.ndarray | None:
+    """Complex numbers from two real columns: if their headings say so, or else if complex numbers are expected."""
+    values = values.T if len(values) == 2 < values.shape[1] else values
+    if values.shape[1] != 2 or len(values) < 2 or np.iscomplexobj(values):
+        return None
+    for real, imaginary in ((0, 1), (1, 0)):
+        if len(names) == 2 and REAL_PART.fullmatch(names[real]) and IMAGINARY_PART.fullmatch(names[imaginary]):
+            return values[:, real] + 1j * values[:, imaginary]
+    is_counted = (np.diff(values[:, 0]) == 1).all()
+    is_polar = any(POLAR_PART.search(name) for name in names)
+    return values[:, 0] + 1j * values[:, 1] if is_expected and not (is_counted or is_polar) else None
 
 
 def from_arrays(
@@ -232,11 +305,11 @@ def from_arrays(
     table = read_table(matrix)
     notes: list[str] = []
     with blaming(matrix.name):
-        A, names = _numbers(table, notes, ignore, numbers)
+        A, names = matrix_in(table, notes, ignore, numbers)
         bundled = matrix.kind in SEVERAL_ARRAYS
     if measurements is None and not bundled:
         raise InputError("y is missing. Give a file of measurements too, or one .npz or .mat file that holds A and y.")
-    y = read_vector(measurements or matrix, "y", notes, named_only=measurements is None)
+    y = read_vector(measurements or matrix, "y", notes, named_only=measurements is None, A=A)
     # Over a few columns of whole numbers, the headings that pandas writes look like data until A and y are compared.
     y_may_be_headed = measurements is not None and measurements.kind == "text" and y[0] == 0
     counts = len(names) > 2 and np.array_equal(A[0], np.arange(len(names)))
@@ -258,7 +331,7 @@ def from_arrays(
     x = None
     try:
         if truth or bundled:
-            x = read_vector(truth or matrix, "x", notes, named_only=truth is None)
+            x = read_vector(truth or matrix, "x", notes, named_only=truth is None, A=A)
     except NoSuchArray:
         if truth and dict(truth.array_names).get("x") != NO_ARRAY:
             raise
@@ -277,7 +350,7 @@ def read_matrix(source: Source) -> OwnMatrix:
     """A matrix to sweep on. Every entry must be there."""
     table, notes = read_table(source), list[str]()
     with blaming(source.name):
-        A, _ = _numbers(table, notes)
+        A, _ = matrix_in(table, notes)
         if (rows := np.flatnonzero(~np.isfinite(A).all(axis=1))).size:
             raise InputError(f"A cell is missing or infinite in {place(table, int(rows[0]))}. Fill it in, or cut it.")
         try:

@@ -105,8 +105,11 @@ def array_names(source: Source) -> list[str]:
     return [name for name, stored in held.items() if stored.shape]
 
 
-def read_table(source: Source, role: str = "A", *, named_only: bool = False, one_column: bool = False) -> Table:
-    """`role` (A, y or x) picks the array from a file that holds several. `named_only` says that it is the file of A."""
+def read_table(
+    source: Source, role: str = "A", *, named_only: bool = False, one_column: bool = False, rows: int | None = None
+) -> Table:
+    """`role` (A, y or x) picks the array from a file that holds several. `named_only` says that it is the file of A,
+    and `rows` how many entries the array should have."""
     source = source.unpacked()
     with blaming(source.name):
         kind = source.kind
@@ -119,15 +122,15 @@ def read_table(source: Source, role: str = "A", *, named_only: bool = False, one
             grid = read_delimited(text, source.decimal, NO_SEPARATOR if one_column else None)
             grid.notes += filter(None, [note])
             return find_table(grid, source.header)
-        return _read_array(source, role, named_only)
+        return _read_array(source, role, named_only, rows)
 
 
-def _read_array(source: Source, role: str, named_only: bool) -> Table:
+def _read_array(source: Source, role: str, named_only: bool, rows: int | None) -> Table:
     held, notes = ARRAY_READERS[source.kind](source.data), []
     if not held:
         raise arrays.NoSuchArray("It holds no arrays.")
     given = dict(source.array_names).get(role) if source.kind in SEVERAL_ARRAYS else None
-    name = arrays.choose(held, role, given, alone=not named_only)
+    name = arrays.choose(held, role, given, alone=not named_only, size=rows)
     if given is None and len(held) > 1 and name != role:
         notes.append(f"Took the array {excerpt(name)} for {role}, of {some(map(excerpt, held))}.")
     array = arrays.load(held[name])

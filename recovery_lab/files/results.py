@@ -15,9 +15,9 @@ from recovery_lab.files.atomic import write_text
 from recovery_lab.files.datasets import read_matrix
 from recovery_lab.files.reading import Source
 from recovery_lab.files.text import decode
+from recovery_lab.files.values import parse_values
 from recovery_lab.plugins.loading import absent_entry
 from recovery_lab.problems.matrices import OWN, OwnMatrix
-from recovery_lab.studies.phase_transition.grids import parse_values
 from solvers.registry import BUILT_IN, Solver
 
 VERSION = 1

@@ -1,6 +1,7 @@
 """A user's regression problem, and two made-up ones to try."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,44 @@ import pandas as pd
 from recovery_lab.problems.matrices import complex_normal
 from recovery_lab.problems.synthetic import noise_share
 from solvers.recovery import Floats
+
+STRONG = 0.35  # a correlation between neighbouring rows
+
+
+def self_correlation(values: np.ndarray) -> float:
+    """Between each value and the next."""
+    centred = values - values.mean()
+    centred = centred / (np.abs(centred).max() or 1)
+    return float(np.vdot(centred[:-1], centred[1:]).real / (np.vdot(centred, centred).real or 1))
+
+
+def follows_itself(values: np.ndarray) -> bool:
+    """Strongly, and by three times more than chance would give independent rows."""
+    return self_correlation(values) > max(STRONG, 3 / np.sqrt(len(values)))
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """How a table's rows hang together."""
+
+    kind: str = "shuffled"  # how they are folded: "shuffled", by "group", or forward in "time"
+    column: str = ""  # the column that gives the groups or the times
+    groups: np.ndarray | None = None
+    times: np.ndarray | None = None  # numbers that rise with time
+    are_changes: bool = False  # each is the difference of two of the table's rows
+
+    def order(self, count: int) -> np.ndarray:
+        """The rows group by group, and in order of time where that is known."""
+        keys = [key for key in (self.times, self.groups) if key is not None]
+        return np.lexsort(keys) if keys else np.arange(count)
+
+
+class Origin(NamedTuple):
+    """The table's column that a column of A was made from."""
+
+    column: str
+    level: str | None = None  # for an indicator, the text that it marks
+    levels: tuple[str, ...] = ()  # and all the texts that the fitted rows hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +58,9 @@ class Dataset:
     notes: tuple[str, ...] = ()  # all that was changed or left out in reading it
     truth: np.ndarray | None = None
     angles: Floats | None = None  # in degrees, if each column stands for a direction
+    weights: Floats | None = None  # of the rows
+    rows: Rows | None = None  # None unless it is a table, whose rows are cases
+    origins: tuple[Origin, ...] = ()  # one for each column, if it is a table
 
     @property
     def is_complex(self) -> bool:

@@ -230,6 +230,11 @@ example_target = Choice("example_target", "Target column", "yield", "The column 
                         {name: name for name in _EXAMPLE.select_dtypes("number")})
 example_ignore = Choices("example_ignore", "Leave out", (), "Columns that must not be chosen.",
                          {name: name for name in _EXAMPLE})
+example_keep = Choices("example_keep", "Must stay in", (), "They are always in the fit, and k does not count them.",
+                       example_ignore.options)
+positive = Switch("positive", "No negative coefficients", False, "As for amounts of substances.")
+differences = Switch("differences", "Fit the changes from row to row", False,
+                     "For series that drift, whose values can seem related by chance.")
 intercept = Switch("intercept", "Intercept", True, "Fit a constant as well. It does not count towards k.")
 array_intercept = Switch("array_intercept", intercept.label, False, intercept.help)
 solver = Choice("solver", "Solver", "aols", solvers.help, solvers.options)

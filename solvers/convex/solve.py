@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from solvers.checks import as_system, exponent_of, require_finite, rescale, times_power_of_two
 from solvers.convex.certificate import Goal, is_optimal
 from solvers.convex.cvxpy_engine import solve_with_cvxpy
+from solvers.convex.positive import solve_positive
 from solvers.kernels.homotopy import follow
 from solvers.kernels.linear import layout, read_only, survey
 from solvers.recovery import Floats, Recovery, StopReason
@@ -20,14 +21,19 @@ LOPSIDED = 1e10  # columns whose lengths differ by more are beyond cvxpy's toler
 _NO_GRAM = read_only(np.empty((0, 0)))
 
 
-def solve_checked(A: ArrayLike, y: ArrayLike, goals: Sequence[Goal], engine: str) -> list[Recovery]:
+def solve_checked(
+    A: ArrayLike, y: ArrayLike, goals: Sequence[Goal], engine: str, positive: bool = False
+) -> list[Recovery]:
     """`ConvexSystem.solve` for arguments that come from a user."""
     if engine not in ENGINES:
         raise ValueError(f"engine must be 'path' or 'cvxpy', not {engine!r}.")
     single = any(getattr(array, "dtype", None) in (np.float32, np.complex64) for array in (A, y))
     matrix, vector = as_system(A, y)
     matrix = matrix.astype(np.result_type(matrix, vector), copy=False)
-    return ConvexSystem(matrix, dust=SINGLE_PRECISION if single else SMALL_RESIDUAL).solve(vector, goals, engine)
+    dust = SINGLE_PRECISION if single else SMALL_RESIDUAL
+    if positive:
+        return [solve_positive(matrix, vector, goal, dust) for goal in goals]
+    return ConvexSystem(matrix, dust=dust).solve(vector, goals, engine)
 
 
 def lasso_path(A: Floats, y: Floats, lams: Floats, most_columns: int) -> Floats:

@@ -16,7 +16,7 @@ from recovery_lab.files.reading import Source, read_table
 from recovery_lab.files.signals import read_recording
 from recovery_lab.problems import make_problem
 from recovery_lab.problems.dataset import Dataset
-from recovery_lab.studies.your_data import fitting
+from recovery_lab.regression import fitting, validation
 from recovery_lab.studies.your_data.coherence import coherence
 from solvers.registry import SOLVERS
 from tests.helpers import finished, open_page, said, uploaded
@@ -82,7 +82,7 @@ def test_every_solver_fits_complex_data_with_an_intercept(name):
 
 def test_cross_validation_and_coherence_use_magnitudes():
     data = Dataset(np.column_stack([P.A, 1j * P.A[:, 4]]), P.y, tuple(map(str, range(31))), "y")
-    assert fitting.fit_by_validation(data, fitting.FitSettings(), 6)[0].k == 3
+    assert validation.fit_by_validation(data, fitting.FitSettings(), 6)[0].k == 3
     assert coherence(data, False) == (pytest.approx(1), 4, 30)
 
 

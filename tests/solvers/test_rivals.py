@@ -89,7 +89,7 @@ def test_scale_and_degenerate_input(solver):
 
 
 def test_they_are_off_by_default_and_work_in_a_spec():
-    assert set(SOLVERS) - set(DEFAULT_SOLVERS) == {*RIVALS, "fista", "iht", "vamp"}
+    assert set(SOLVERS) - set(DEFAULT_SOLVERS) == {*RIVALS, "fista", "iht", "vamp", "swap"}
     assert len({solver.colour for solver in SOLVERS.values()}) == len(SOLVERS)
     table = run_sweep(Spec(n=64, m=128, k=(3, 50), solvers=RIVALS, trials=5), jobs=1)
     assert table["err"].tolist() == [1, 0] * 4

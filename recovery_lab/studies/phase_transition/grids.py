@@ -1,43 +1,18 @@
 """The values that a sweep runs over: typed by the user, or chosen so that the transition is in view."""
 
 import math
-import re
 
 import numpy as np
 
-from recovery_lab.errors import InputError
 from recovery_lab.experiments.design import Cell
+from recovery_lab.files.values import parse_values as parse_values  # released from this module
 from recovery_lab.problems.matrices import KINDS
 from recovery_lab.studies.formulas import FORMULAS, Model
-from recovery_lab.wording import excerpt
 from theory import required_measurements
 
-MOST_VALUES = 200
 SHARES = tuple(i / 16 for i in range(1, 16))  # k/n on the map in shares
 GENTLE = 0.8  # success rises gently if fewer signals than this have every non-zero above the noise
 FAR_ROWS, FAR_ENTRIES = 8192, 2**22  # an automatic grid follows the theorem no further
-
-
-def parse_values(text: str, name: str) -> list[float]:
-    """Numbers and ranges, as in "1, 2, 4:64:4" (first:last:step, with the last included)."""
-    values: list[float] = []
-    for item in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", text))):
-        try:
-            numbers = [float(part) for part in item.split(":")]
-        except ValueError:
-            numbers = []
-        if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers)):
-            raise InputError(f"Values of {name}: {excerpt(item)} is neither a number nor a range such as 4:64:4.")
-        first, last, step = numbers[0], numbers[min(1, len(numbers) - 1)], numbers[2] if len(numbers) == 3 else 1
-        if step <= 0 or last < first:
-            raise InputError(f"Values of {name}: {excerpt(item)} is empty. A range is first:last:step, rising.")
-        count = min((last - first) / step + 1e-9, MOST_VALUES) + 1
-        values += [first, *(round(first + i * step, 9) for i in range(1, int(count)))]
-        if len(values) > MOST_VALUES:
-            raise InputError(
-                f"Values of {name}: the page takes up to {MOST_VALUES}. List fewer, or use recovery-lab run for more."
-            )
-    return sorted({int(value) if value.is_integer() else value for value in values})
 
 
 def geometric(low: float, high: float, count: int) -> list[int]:

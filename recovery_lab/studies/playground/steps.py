@@ -53,12 +53,14 @@ def story(case: ProblemSettings, name: str, options: SolverSettings) -> Story:
             words = "adjusts its values"
         if len(step.picks) == 1:
             words = f"column {step.picks[0]}, {'wrong' if wrong else 'right'}"
+        held, dropped = (tuple(j for j in before if (j in step.chosen) == kept) for kept in (True, False))
+        if len(dropped) == 1 and len(step.picks) < 2:
+            gone = f"column {dropped[0]}, {'right' if dropped[0] in true else 'wrong'}"
+            words = f"swaps {gone}, for {words}" if step.picks else f"drops {gone}"
         if wrong and first_wrong is None:
             first_wrong = i + 1, wrong[0]
-        held, dropped = (tuple(j for j in before if (j in step.chosen) == kept) for kept in (True, False))
-        frames.append(
-            Frame(step.scores / norms[i], step.picks, held, dropped, norms[i + 1] / norms[0], f"step {i + 1}: {words}")
-        )
+        cosines = step.scores / (norms[i] or 1)
+        frames.append(Frame(cosines, step.picks, held, dropped, norms[i + 1] / norms[0], f"step {i + 1}: {words}"))
         before = step.chosen
     kept = tuple(estimated_support(np.abs(recovery.x), case.k).tolist())
     pruned = tuple(j for j in before if j not in kept)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from recovery_lab.problems.dataset import Dataset
+from recovery_lab.regression.design import centre_columns
 from recovery_lab.studies.correlations import cosine_strips, most_compared, safe_sparsity
-from recovery_lab.studies.your_data.fitting import centre_columns
 from recovery_lab.wording import excerpt
 from solvers.checks import unit_columns
 

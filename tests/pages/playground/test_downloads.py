@@ -7,8 +7,8 @@ import scipy.io
 from numpy.testing import assert_array_equal
 
 from recovery_lab.files.datasets import from_arrays
-from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.files.reading import Source
+from recovery_lab.studies.playground.downloads import as_mat, as_npz, snippet
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, solve_case
 from solvers.registry import SOLVERS
 

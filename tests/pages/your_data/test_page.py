@@ -9,7 +9,7 @@ import pytest
 from recovery_lab.files.limits import MOST_BYTES
 from recovery_lab.problems.dataset import example_table
 from recovery_lab.ui import tabs, uploads
-from tests.helpers import REFERENCE, ROOT, finished, open_page, said, slide, table_of, uploaded, words
+from tests.helpers import REFERENCE, ROOT, finished, open_page, press, said, slide, table_of, uploaded, words
 
 RNG = np.random.default_rng(0)
 
@@ -97,3 +97,23 @@ def test_all_uploads_together_are_bounded(monkeypatch):
 def test_the_server_takes_what_the_uploader_promises():
     config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text("utf-8"))
     assert config["server"]["maxUploadSize"] * 2**20 == MOST_BYTES
+
+
+def test_drifting_series_get_a_warning_and_a_way_out():
+    app = uploaded(open_page("pages/your_data.py", rule="cv"), 0, *field_file("unrelated_walks.csv"))
+    assert "may be chance" in words(app.warning)
+    assert "5 folds forward in “date”" in said(app)
+    app = finished(widget(app.selectbox, "Folds").set_value("shuffle").run())
+    assert "5 folds of shuffled rows" in said(app)
+    app = finished(press(app, "Fit the changes"))
+    assert ("the changes in “y”, AOLS chose no column" in said(app), words(app.warning)) == (True, "")
+
+
+def test_what_the_user_knows_and_new_rows():
+    app = finished(open_page("pages/your_data.py", example_keep="wind", positive="on", data_k=3, solver="swap"))
+    assert "in the fitted rows and" in said(app)
+    assert set(table_of(app)["Column"]) == {"(intercept)", "wind", "rain", "sunshine", "soil=loam"}
+    assert set(table_of(app)["Picked again"]) > {"100 %"}
+    app = uploaded(app, 1, "new.csv", b"wind,rain,sunshine,soil\n10,400,6,loam\n")
+    assert float(table_of(app, 1).iloc[0, 1]) == pytest.approx(20 + 20 + 9 - 4 + 6, abs=2)
+    assert "“peat”" in words(uploaded(app, 1, "new.csv", b"wind,rain,sunshine,soil\n10,400,6,peat\n").error)

@@ -7,8 +7,8 @@ import streamlit as st
 
 from recovery_lab.errors import InputError
 from recovery_lab.experiments.metrics import Success
-from recovery_lab.files.problem import as_mat, as_npz, snippet
 from recovery_lab.problems.synthetic import why_impossible
+from recovery_lab.studies.playground.downloads import as_mat, as_npz, snippet
 from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings
 from recovery_lab.ui import exhibits, frame, limits, own_matrix, settings, sidebar
 from recovery_lab.ui.cache import cached

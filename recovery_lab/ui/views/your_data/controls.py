@@ -1,4 +1,4 @@
-"""The Your data page's sidebar for files, and its preview of what was read."""
+"""The Your data page's sidebar, and its preview of what was read."""
 
 from functools import partial
 
@@ -6,15 +6,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from recovery_lab.files.datasets import from_arrays, from_table
+from recovery_lab.files.datasets import columns_called, from_arrays, from_table
 from recovery_lab.files.reading import Source, read_table
 from recovery_lab.files.table import Table
 from recovery_lab.problems.dataset import ANTENNA_STORY, EXAMPLE_RULE, Dataset, antenna_example, example_table
-from recovery_lab.ui import exhibits, settings, text, uploads
+from recovery_lab.regression.folds import differences
+from recovery_lab.regression.model import FitSettings
+from recovery_lab.regression.report import Rule
+from recovery_lab.ui import exhibits, settings, sidebar, text, uploads
 from recovery_lab.ui.views.your_data import overrides
 from recovery_lab.wording import counted
+from solvers.registry import SOLVERS
 
 PRIVATE = " It stays in this tab: nobody else sees it, and it is not part of a link."
+NEW_ROWS = "new_rows"
 PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 12
 
 
@@ -62,6 +67,33 @@ def dataset() -> tuple[Dataset, bool]:
         options = overrides.table_columns(table)
     make = partial(from_table, table, target, intercept, first.name, ignore, **options)
     return uploads.private("dataset", (first, target, intercept, tuple(ignore), repr(options)), make), intercept
+
+
+def fit_settings(data: Dataset, intercept: bool) -> tuple[Dataset, FitSettings, Rule]:
+    """The data as they are to be fitted, and how."""
+    with st.sidebar:
+        solver = SOLVERS[settings.solver.control()]
+        kind = settings.rule.control()
+        k = (settings.data_k if kind == "given" else settings.most_k).control()
+        tolerance = settings.tolerance.control() if kind == "tolerance" else 0.0
+        L = sidebar.option((solver.name,), settings.L)
+        engine = settings.sweep_engine.control() if solver.convex and not data.is_complex else "path"
+        with st.expander("What you know", expanded=settings.positive.value or settings.differences.value):
+            keep, positive = _kept(data), settings.positive.control()
+            as_changes = data.rows is not None and settings.differences.control()
+        with st.expander("Predict new rows"):
+            uploads.upload("New rows", NEW_ROWS, "With the same columns. The target may be missing." + PRIVATE)
+    if as_changes:
+        data = uploads.private("changes", data, partial(differences, data))
+    return data, FitSettings(solver.name, intercept, L, engine, keep, positive), Rule(kind, k, tolerance)
+
+
+def _kept(data: Dataset) -> tuple[int, ...]:
+    names, setting = [origin.column for origin in data.origins] or data.names, settings.example_keep
+    if data.origins and not uploads.held("table"):
+        return columns_called(data, setting.control(menu=True))
+    options = list(dict.fromkeys(names))[: overrides.MOST_NAMES]
+    return columns_called(data, st.multiselect(setting.label, options, help=setting.help, placeholder="Nothing"))
 
 
 def _uploads(as_table: bool) -> list[Source | None]:

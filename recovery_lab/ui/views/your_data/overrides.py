@@ -19,16 +19,20 @@ from recovery_lab.ui import settings, uploads
 MOST_NAMES = 5000  # that a menu lists
 
 
+def saved_as() -> dict[str, Any]:
+    """The decimal mark and the encoding, which hold for every file of the page."""
+    decimal = {"point": ".", "comma": ","}.get(settings.decimal.value)
+    return {"decimal": decimal, "encoding": settings.encoding.value.strip() or None}
+
+
 def as_saved(first: Source, others: Sequence[Source | None]) -> tuple[Source, list[Source | None]]:
     """The files, with what the user says about them. `first` is the table, or A."""
     header = st.number_input(
         "Header line", 0, 100 * HEAD, None, placeholder="Guess", help="The line with the columns' names, or 0 for none."
     )
-    how: dict[str, Any] = {
-        "decimal": {"point": ".", "comma": ","}.get(settings.decimal.control()),
-        "encoding": settings.encoding.control().strip() or None,
-        "sheet": settings.sheet.control() or None,
-    }
+    for setting in (settings.decimal, settings.encoding, settings.sheet):
+        setting.control()
+    how: dict[str, Any] = saved_as() | {"sheet": settings.sheet.value or None}
     chosen = {}
     for role, file in zip("Ayx", (first, *others), strict=False):
         file = file or first
@@ -60,7 +64,16 @@ def table_columns(table: Table) -> dict[str, Any]:
         "numbers": _numbers(_names(table)),
         "categories": st.multiselect("Categories", _names(table), help=help, placeholder="Guess"),
         "drop_rows": _drop_rows(),
-    }
+    } | _folds(_names(table))
+
+
+def _folds(names: list[str]) -> dict[str, Any]:
+    kinds = {"shuffle": "Shuffled rows", "group": "By group", "time": "Forward in time"}
+    help = "Which rows are held out together when the fit is checked. Rows that resemble each other belong together."
+    kind = st.selectbox("Folds", kinds, None, kinds.__getitem__, help=help, placeholder="Guess")
+    if kind in (None, "shuffle"):
+        return {"shuffle": kind is not None}
+    return {kind: st.selectbox("The column of groups" if kind == "group" else "The column of times", names)}
 
 
 def matrix_columns(matrix: Source) -> dict[str, Any]:

@@ -1,78 +1,69 @@
 """The Your data page's fit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from recovery_lab.charts import your_data as charts
+from recovery_lab.files.new_rows import read_new_rows
 from recovery_lab.files.spreadsheet import to_csv
-from recovery_lab.problems.dataset import Dataset
+from recovery_lab.problems.dataset import Dataset, Rows
+from recovery_lab.regression.model import Fit, FitSettings
+from recovery_lab.regression.report import Report, Rule, analyse, report_seconds
 from recovery_lab.scheduling.jobs import Task, need_for
-from recovery_lab.studies.your_data import fitting
 from recovery_lab.studies.your_data.coherence import coherence_sentence, compared_columns
-from recovery_lab.studies.your_data.fitting import Fit, FitSettings
-from recovery_lab.ui import exhibits, live, settings, sidebar, text
-from recovery_lab.wording import counted, excerpt, some
-from solvers.registry import SOLVERS
+from recovery_lab.ui import exhibits, frame, live, settings, text, uploads
+from recovery_lab.ui.views.your_data import overrides
+from recovery_lab.ui.views.your_data.controls import NEW_ROWS
+from recovery_lab.wording import counted, excerpt, percent, some
 
 MOST_TABLE_ROWS = 100
+FOLDS = {"shuffled": "of shuffled rows", "group": "by {}", "time": "forward in {}"}
 
 
-def _fit_given_k(data: Dataset, method: FitSettings, k: int) -> tuple[Fit, None]:
-    return fitting.fit_k(data, method, k), None
-
-
-def _fit_to_tolerance(data: Dataset, method: FitSettings, tolerance: float, most_k: int) -> tuple[Fit, None]:
-    return fitting.fit_to_tolerance(data, method, tolerance, most_k), None
-
-
-def fit_controls(data: Dataset, intercept: bool) -> tuple[FitSettings, Task]:
-    with st.sidebar:
-        solver = SOLVERS[settings.solver.control()]
-        rule = settings.rule.control()
-        k = (settings.data_k if rule == "given" else settings.most_k).control()
-        tolerance = settings.tolerance.control() if rule == "tolerance" else None
-        L = sidebar.option((solver.name,), settings.L)
-        engine = settings.sweep_engine.control() if solver.convex and not data.is_complex else "path"
-    method, (n, m) = FitSettings(solver.name, intercept, L, engine), data.A.shape
-    once = 2e-8 * n * m + method.runs_as(n).estimate(
-        n, m, min(k, n, m) * (3 if solver.convex else 1), engine, data.is_complex
-    )
-    if solver.penalised and data.is_complex:  # FISTA looks for the penalty
-        once += 12 * SOLVERS["fista"].estimate(n, m, 1, engine, True)
-    if rule == "given":
-        return method, Task(_fit_given_k, (data, method, k), once)
-    if rule == "tolerance":
-        return method, Task(_fit_to_tolerance, (data, method, tolerance, k), min(k, n, m) * once / 2)
-    return method, Task(fitting.fit_by_validation, (data, method, k), fitting.FOLDS * min(k, m, 60) * once / 2)
-
-
-def show(data: Dataset, method: FitSettings, task: Task) -> None:
+def show(data: Dataset, method: FitSettings, rule: Rule) -> None:
+    task = Task(analyse, (data, method, rule), report_seconds(data, method, rule))
     alike = Task(coherence_sentence, (data, method.intercept), 1e-3 + 4e-11 * len(data.y) * compared_columns(data) ** 2)
-    run = live.attach("data", need_for(task, private=True), need_for(alike, private=True), automatic=15, preview=0)
+    run = live.attach("data", need_for(task, private=True), need_for(alike, private=True), automatic=30, preview=0)
 
     def draw() -> None:
-        for fit, curve in run.results(0):
-            _fit(data, method, fit, curve)
+        for report in run.results(0):
+            _headline(data, method, report)
+            _fit(data, method, report)
+            with frame.guarded():
+                _predictions(data, report.fit)
+            _checks(data, method, report)
         for sentence in run.results(1):
             st.markdown(text.literal(sentence))
 
     live.show(run, draw, label="Fit")
 
 
-def _fit(data: Dataset, method: FitSettings, fit: Fit, curve: pd.DataFrame | None) -> None:
-    solver, left = SOLVERS[method.solver], fitting.unexplained(data, fit, method.intercept)
-    names = some(excerpt(data.names[j], 24) for j in fit.support) if fit.support else "no column"
-    explained = f"{100 * (1 - left**2):.1f}\u00a0% of the {'variance' if method.intercept else 'energy'}"
-    sentence = f"{solver.title(method.L)} chose {names}, explaining {explained} of {excerpt(data.target, 24)}."
+def _headline(data: Dataset, method: FitSettings, report: Report) -> None:
+    fit, chosen = report.fit, [j for j in report.fit.support if j not in method.keep]
+    names = some(excerpt(data.names[j], 24) for j in chosen) if chosen else "no column"
+    names += f", beside {counted(len(method.keep), 'kept column')}" if method.keep else ""
+    target = f"{'the changes in ' if data.rows and data.rows.are_changes else ''}{excerpt(data.target, 24)}"
+    sentence = (
+        f"For {target}, {method.entry.title(method.L)} chose {names}, explaining {report.explained(method.intercept)}."
+    )
     if data.truth is not None:
         true = np.flatnonzero(data.truth)
         sentence += f" It found {len(np.intersect1d(true, fit.support))} of {counted(len(true), 'true non-zero')}."
     st.markdown(text.literal(sentence))
+    for warning in report.warnings:
+        st.warning(text.literal(warning), icon=":material/warning:")
+    if report.warnings and not settings.differences.value and st.button(settings.differences.label, type="primary"):
+        settings.differences.set(True)
+        st.rerun()
 
-    residual = data.y - fit.predict(data.A)
-    rows = pd.DataFrame({"observed": data.y, "fitted": data.y - residual, "residual": residual})
-    table = fit.table(data)
+
+def _fit(data: Dataset, method: FitSettings, report: Report) -> None:
+    solver, fit, left = method.entry, report.fit, report.left
+    rows = _row_table(data, fit)
+    table = report.table(data)
     if method.intercept:
         table = pd.concat([pd.DataFrame([{"order": 0, "column": "(intercept)", "coefficient": fit.intercept}]), table])
     first, second = st.columns(2)
@@ -89,21 +80,57 @@ def _fit(data: Dataset, method: FitSettings, fit: Fit, curve: pd.DataFrame | Non
         centred = ", once both are centred" if method.intercept else ""
         words = f"The residual is {100 * left:.3g}\u00a0% of the target{centred}."
         exhibits.chart("Fit", charts.fitted(data, fit, solver.colour), words, data=lambda: rows)
-    shown = table.head(MOST_TABLE_ROWS).map(lambda cell: f"{cell:.6g}" if isinstance(cell, float | complex) else cell)
-    text.table(
-        shown.replace(["nan", "nan+0j"], "").rename(columns=str.capitalize), alt="Coefficients, in the data's own units"
-    )
+    shown = table.head(MOST_TABLE_ROWS).copy()
+    if report.shares is not None:
+        shown["picked_again"] = shown["picked_again"].map(percent, na_action="ignore")
+    shown = shown.map(lambda cell: f"{cell:.6g}" if isinstance(cell, float | complex) else cell)
+    shown = shown.replace(["nan", "nan+0j"], "").rename(columns=lambda name: name.replace("_", " ").capitalize())
+    text.table(shown, alt="Coefficients, in the data's own units")
     with st.container(horizontal=True):
         exhibits.download("Coefficients", "coefficients.csv", lambda: to_csv(table))
         exhibits.download("Fit and residuals", "fit-and-residuals.csv", lambda: to_csv(rows))
-    text.notes(
-        [*fit.remarks, (f"The download has all {len(table)} coefficients." if len(table) > MOST_TABLE_ROWS else "")]
+    cut = f"The download has all {len(table)} coefficients." if len(table) > MOST_TABLE_ROWS else ""
+    text.notes([*fit.remarks, cut, _resampling_note(data, report)])
+
+
+def _resampling_note(data: Dataset, report: Report) -> str:
+    if report.shares is None:
+        return ""
+    rivals = [f"{excerpt(name, 24)} ({percent(share)})" for name, share in report.rivals(data)]
+    return (
+        f"Picked again is how often a column was chosen in {report.resamples} tables drawn from these rows with"
+        " replacement. One that is often passed over may be chance, or have a stand-in."
+        + (f" Often picked instead: {some(rivals)}." if rivals else "")
     )
+
+
+def _predictions(data: Dataset, fit: Fit) -> None:
+    if (file := uploads.held(NEW_ROWS)) is None:
+        return
+    notes: list[str] = []
+    file = replace(file, **overrides.saved_as())
+    predicted = fit.predict(read_new_rows(file, data, fit.support, notes))
+    table = pd.DataFrame({"row": range(1, len(predicted) + 1), f"predicted {data.target}": predicted})
+    st.subheader("Predictions", anchor=False)
+    text.table(table.head(10).astype(object).map("{:.6g}".format).replace("nan", ""), alt="The first predictions")
+    exhibits.download(counted(len(table), "prediction"), "predictions.csv", lambda: to_csv(table))
+    text.notes(notes)
+
+
+def _checks(data: Dataset, method: FitSettings, report: Report) -> None:
+    fit, curve, colour, rows = report.fit, report.curve, method.entry.colour, data.rows or Rows()
     if curve is not None:
         words = (
-            f"{fitting.FOLDS}-fold cross-validation chose k = {fit.k}, the least whose error is within one standard"
-            f" error of the lowest, at k = {curve['k'][curve['error'].idxmin()]}."
+            f"{report.folds} folds {FOLDS[rows.kind].format(excerpt(rows.column, 24))} chose k = {fit.k}, the least"
+            f" whose error is within one standard error of the lowest, at k = {curve['k'][curve['error'].idxmin()]}."
+            + (" With groups, it must also clearly beat no column at all." if rows.kind == "group" else "")
         )
-        exhibits.chart("Cross-validation", charts.validation(curve, fit.k, solver.colour), words, data=lambda: curve)
-    words = f"The largest residual is {np.abs(residual).max():.3g}. A pattern means that the fit misses something."
-    exhibits.chart("Residuals", charts.residuals(data, fit, solver.colour), words, data=lambda: rows)
+        exhibits.chart("Cross-validation", charts.validation(curve, fit.k, colour), words, data=lambda: curve)
+    largest = np.abs(data.y - fit.predict(data.A)).max()
+    words = f"The largest residual is {largest:.3g}. A pattern means that the fit misses something."
+    exhibits.chart("Residuals", charts.residuals(data, fit, colour), words, data=lambda: _row_table(data, fit))
+
+
+def _row_table(data: Dataset, fit: Fit) -> pd.DataFrame:
+    fitted = fit.predict(data.A)
+    return pd.DataFrame({"observed": data.y, "fitted": fitted, "residual": data.y - fitted})

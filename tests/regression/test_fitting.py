@@ -9,9 +9,9 @@ from sklearn.linear_model import LinearRegression, lars_path
 from recovery_lab.cli import main
 from recovery_lab.problems import make_problem
 from recovery_lab.problems.dataset import Dataset
-from recovery_lab.studies.your_data import fitting
+from recovery_lab.regression import fitting, validation
+from recovery_lab.regression.model import FitSettings
 from recovery_lab.studies.your_data.coherence import coherence, coherence_sentence
-from recovery_lab.studies.your_data.fitting import FitSettings
 from solvers.registry import SOLVERS
 
 DIABETES = load_diabetes(as_frame=True, scaled=False)
@@ -75,7 +75,7 @@ def test_constants_explain_nothing(solver):
 def test_an_unknown_k_is_found(snr_db):
     p = make_problem(150, 200, 6, snr_db=snr_db, signal="pam2")
     data = dataset(p.A, p.y)
-    fit, curve = fitting.fit_by_validation(data, FitSettings(), 15)
+    fit, curve = validation.fit_by_validation(data, FitSettings(), 15)
     assert (fit.k, curve["k"].tolist()) == (6, list(range(16)))
     assert fitting.fit_to_tolerance(data, FitSettings(), 0.07, 50).k == 6
     assert "not met" in fitting.fit_to_tolerance(data, FitSettings(), 0.07, 3).remarks[0]
@@ -116,5 +116,5 @@ def test_bad_arguments_get_a_sentence(tmp_path, capsys, arguments, cause):
 
 def test_cross_validation_seldom_finds_a_predictor_in_pure_noise():
     tables = np.random.default_rng(0).standard_normal((20, 40, 7))
-    ks = [fitting.fit_by_validation(dataset(t[:, 1:], t[:, 0]), FitSettings(intercept=True), 6)[0].k for t in tables]
+    ks = [validation.fit_by_validation(dataset(t[:, 1:], t[:, 0]), FitSettings(intercept=True), 6)[0].k for t in tables]
     assert ks.count(0) >= 18

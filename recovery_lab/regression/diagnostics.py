@@ -1,0 +1,61 @@
+"""How far a fit can be trusted. There are no p-values: they are wrong once the same rows have chosen the columns."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from recovery_lab.problems.dataset import Dataset, follows_itself, self_correlation
+from recovery_lab.regression.fitting import fit_k
+from recovery_lab.regression.folds import resample
+from recovery_lab.regression.model import Fit, FitSettings, unexplained
+from recovery_lab.wording import excerpt
+from solvers.recovery import Floats
+
+EXACT = 1e-9  # a smaller share of y is left by rounding alone
+
+
+def dependence_warning(data: Dataset, fit: Fit) -> str:
+    """A warning if a table's residuals follow one another strongly; else ""."""
+    if data.rows is None or unexplained(data, fit, intercept=False) < EXACT:
+        return ""
+    order, scale = data.rows.order(len(data.y)), np.abs(data.y).max()
+    y, fitted = data.y[order] / scale, fit.predict(data.A)[order] / scale
+    if not follows_itself(y - fitted) or _is_merely_sorted(y, fitted):
+        return ""
+    if data.rows.kind == "group" and not fit.support:  # the folds have allowed for it, and nothing is claimed
+        return ""
+    alike = f"correlation {self_correlation(y - fitted):.2f}"
+    start = f"The rows are not independent: each residual is much like the one before ({alike})."
+    if data.rows.kind == "group" and not data.rows.are_changes:
+        return (
+            f"{start} Rows with the same {excerpt(data.rows.column)} count as little more than one, so this fit may be"
+            " chance. Go by what it explains of held-out rows, or fit the changes from row to row."
+        )
+    cure = (
+        "Trust it only as far as it predicts new rows."
+        if data.rows.are_changes
+        else "Fit the changes from row to row instead."
+    )
+    return f"{start} Series that drift can seem to explain each other, so this fit may be chance. {cure}"
+
+
+def _is_merely_sorted(y: np.ndarray, fitted: np.ndarray) -> bool:
+    """Sorting by y orders the residuals too. But it leaves the columns jumping about, as a true series' do not."""
+    steps = np.diff(y.real)
+    if (steps < 0).any() and (steps > 0).any():
+        return False
+    smooth = np.polynomial.legendre.legvander(np.interp(y.real, [y.real.min(), y.real.max()], [-1, 1]), 2)
+    left = fitted - smooth @ np.linalg.lstsq(smooth, fitted)[0]
+    return bool(np.abs(left).max() < EXACT) or not follows_itself(left)
+
+
+def pick_shares(data: Dataset, method: FitSettings, k: int, resamples: int) -> Floats:
+    """For each column, the share of resampled tables in which it is among those chosen."""
+    rng, counts = np.random.default_rng(0), np.zeros(data.A.shape[1])
+    for _ in range(resamples):
+        rows = resample(data, rng)
+        again = replace(
+            data, A=data.A[rows], y=data.y[rows], weights=None if data.weights is None else data.weights[rows]
+        )
+        counts[list(fit_k(again, method, min(k, method.most_k(*again.A.shape))).support)] += 1
+    return counts / resamples

@@ -1,0 +1,220 @@
+"""Sparse regression as scikit-learn estimators."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.model_selection import check_cv
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from recovery_lab.errors import InputError
+from recovery_lab.plugins.loading import entry_for
+from recovery_lab.problems.dataset import Dataset, Rows
+from recovery_lab.regression import folds
+from recovery_lab.regression.fitting import fit_k
+from recovery_lab.regression.model import Fit, FitSettings
+from recovery_lab.regression.validation import choose_k
+from recovery_lab.wording import excerpt, some
+from solvers.registry import SOLVERS, Solver
+
+SPARSE = ("csr", "csc")
+
+
+class _SparseModel(RegressorMixin, BaseEstimator):
+    """What the two estimators share."""
+
+    solver: str | Callable[..., Any]
+    fit_intercept: bool
+    keep: Sequence[str | int]
+    positive: bool
+    L: int
+
+    def _dataset(self, X: Any, y: Any, sample_weight: Any, least_rows: int) -> Dataset:
+        if y is not None and np.asarray(y).ndim == 2 and np.asarray(y).shape[1] > 1:
+            raise InputError("y has several columns. Fit one at a time, or wrap this in MultiOutputRegressor.")
+        X, y = validate_data(
+            self, X, y, accept_sparse=SPARSE, dtype=np.float64, y_numeric=True, ensure_min_samples=least_rows
+        )
+        weights = None
+        if sample_weight is not None:
+            given = np.full(len(y), sample_weight) if np.isscalar(sample_weight) else sample_weight
+            weights = check_array(given, dtype=np.float64, ensure_2d=False, input_name="sample_weight")
+            if weights.shape != y.shape or (weights < 0).any():
+                raise InputError(f"sample_weight needs one number, 0 or more, for each of the {len(y)} rows.")
+            if not weights.any():
+                raise InputError("Every sample weight is zero. At least one must be above zero.")
+        return Dataset(X, y.astype(float), (), "y", weights=weights)
+
+    def _settings(self) -> FitSettings:
+        _require_count("L", self.L, 1)
+        return FitSettings(self._entry(), bool(self.fit_intercept), self.L, "path", self._kept(), bool(self.positive))
+
+    def _entry(self) -> Solver:
+        if callable(self.solver):
+            return next((one for one in SOLVERS.values() if one.function is self.solver), None) or entry_for(
+                self.solver
+            )
+        if not isinstance(self.solver, str) or self.solver not in SOLVERS:
+            raise InputError(f"solver={self.solver!r} is neither a function nor one of {', '.join(SOLVERS)}.")
+        return SOLVERS[self.solver]
+
+    def _kept(self) -> tuple[int, ...]:
+        names, count, places = list(getattr(self, "feature_names_in_", ())), self.n_features_in_, []
+        for one in [self.keep] if isinstance(self.keep, str | Integral) else self.keep:
+            if isinstance(one, str) and one in names:
+                places.append(names.index(one))
+            elif isinstance(one, Integral) and not isinstance(one, bool) and -count <= int(one) < count:
+                places.append(int(one) % count)
+            else:
+                known = f"or one of {some(map(excerpt, names), 12)}" if names else "since X has no names"
+                raise InputError(f"keep: {excerpt(one)} is no column. Give a position below {count}, {known}.")
+        return tuple(dict.fromkeys(places))
+
+    def _adopt(self, fit: Fit) -> Self:
+        self.coef_, self.intercept_ = fit.x, float(fit.intercept.real)
+        self.support_, self.k_, self.remarks_ = np.array(fit.support, dtype=np.intp), fit.k, fit.remarks
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The fitted value for each row of X."""
+        check_is_fitted(self)
+        X = validate_data(self, X, accept_sparse=SPARSE, dtype=np.float64, reset=False)
+        return X[:, self.support_] @ self.coef_[self.support_] + self.intercept_
+
+    def get_feature_names_chosen(self) -> np.ndarray:
+        """The names of the columns in `support_`, or x0, x1, … if X had none."""
+        check_is_fitted(self)
+        names = getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.n_features_in_)])
+        return np.asarray(names, dtype=object)[self.support_]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+def _require_count(name: str, value: Any, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
+class SparseRegressor(_SparseModel):
+    """Linear regression on k of X's columns.
+
+    Parameters
+    ----------
+    k : how many columns to choose. None is a tenth of them, and at least one
+    solver : a name such as "aols", "swap", "omp" or "lasso", or a function of your own
+    fit_intercept : fit a constant too. It does not count towards k
+    keep : names or positions of columns that stay in. They do not count towards k either
+    positive : allow no negative coefficient
+    L : the picks in each iteration, for the solvers that take several
+
+    Attributes
+    ----------
+    coef_, intercept_ : in the data's own units
+    support_ : the kept columns, and then the chosen ones in order of selection
+    k_ : the k that was used
+    remarks_ : sentences on anything unusual in the solver's run
+
+    >>> X = np.random.default_rng(0).standard_normal((40, 8))
+    >>> SparseRegressor(k=2).fit(X, 3 * X[:, 5] - X[:, 1] + 7).support_
+    array([5, 1])
+    """
+
+    def __init__(
+        self,
+        k: int | None = None,
+        solver: str | Callable[..., Any] = "aols",
+        fit_intercept: bool = True,
+        keep: Sequence[str | int] = (),
+        positive: bool = False,
+        L: int = 2,
+    ) -> None:
+        self.k = k
+        self.solver = solver
+        self.fit_intercept = fit_intercept
+        self.keep = keep
+        self.positive = positive
+        self.L = L
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """X may be an array, a DataFrame or a sparse matrix."""
+        data, method = self._dataset(X, y, sample_weight, 1 + bool(self.fit_intercept)), self._settings()
+        k = min(max(1, data.A.shape[1] // 10), method.most_k(*data.A.shape)) if self.k is None else self.k
+        _require_count("k", k, 0)
+        return self._adopt(fit_k(data, method, int(k)))
+
+
+class SparseRegressorCV(_SparseModel):
+    """`SparseRegressor`, with the least k whose held-out error is within one standard error of the lowest.
+
+    Parameters
+    ----------
+    max_k : the largest k to try. 0 is always tried
+    solver, fit_intercept, keep, positive, L : as in `SparseRegressor`
+    cv : a splitter, such as `TimeSeriesSplit()`; a list of (fitted, held-out) rows; or a number of folds, which are by
+        group if `fit` gets `groups`, and shuffled otherwise
+
+    Attributes
+    ----------
+    coef_, intercept_, support_, k_, remarks_ : as in `SparseRegressor`
+    curve_ : a table of each k, its held-out error and that error's standard error
+    held_out_r2_ : the share of the held-out rows' variance that k_ columns explain
+
+    >>> X = np.random.default_rng(0).standard_normal((60, 8))
+    >>> SparseRegressorCV().fit(X[:, :7], 3 * X[:, 5] - X[:, 1] + 0.1 * X[:, 7]).k_
+    2
+    """
+
+    def __init__(
+        self,
+        max_k: int = 30,
+        solver: str | Callable[..., Any] = "aols",
+        cv: Any = 5,
+        fit_intercept: bool = True,
+        keep: Sequence[str | int] = (),
+        positive: bool = False,
+        L: int = 2,
+    ) -> None:
+        self.max_k = max_k
+        self.solver = solver
+        self.cv = cv
+        self.fit_intercept = fit_intercept
+        self.keep = keep
+        self.positive = positive
+        self.L = L
+
+    def fit(self, X: Any, y: Any, groups: Any = None, sample_weight: Any = None) -> Self:
+        """Rows with the same label in `groups` are held out together."""
+        _require_count("max_k", self.max_k, 0)
+        data, method = self._dataset(X, y, sample_weight, least_rows=3), self._settings()
+        if groups is not None:
+            data = replace(data, rows=Rows("group"))
+        fit, self.curve_, self.held_out_r2_ = choose_k(data, method, int(self.max_k), self._folds(data, groups))
+        return self._adopt(fit)
+
+    def _folds(self, data: Dataset, groups: Any) -> list[folds.Fold]:
+        if groups is not None and len(groups) != len(data.y):
+            raise InputError(f"groups has {len(groups)} labels, and needs one for each of the {len(data.y)} rows.")
+        count = folds.FOLDS if self.cv is None else self.cv
+        if isinstance(count, Integral):
+            _require_count("cv", count, 2)
+            count = min(int(count), len(data.y))
+            found = folds.shuffled(len(data.y), count) if groups is None else folds.by_group(np.asarray(groups), count)
+        else:
+            found = [
+                (np.asarray(fitted), np.asarray(held)) for fitted, held in check_cv(count).split(data.A, data.y, groups)
+            ]
+        if data.weights is not None:
+            found = [
+                (fitted, held) for fitted, held in found if data.weights[fitted].any() and data.weights[held].any()
+            ]
+        if len(found) < 2:
+            raise InputError(
+                "cv must give at least 2 folds, each with weight on both sides, to judge an error's spread."
+            )
+        return found
