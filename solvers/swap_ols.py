@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from solvers.aols import aols
 from solvers.checks import as_operator, greedy_arguments
+from solvers.gols import gols
 from solvers.guards import MOSTLY_SPANNED, rounding_level
 from solvers.iteration import Iterate, Steps, run_steps
 from solvers.positive import largest_of_nnls, positive_fit, positive_steps, require_real
@@ -23,18 +24,29 @@ TRIED = 10  # of the most promising exchanges are tried, when a coefficient's si
 
 
 def swap_ols_steps(A: Matrix, y: Vector, k: int) -> Steps:
-    """Pick too many columns, drop the spare ones, and exchange. Start again from AOLS's own k if that ends better."""
-    order = aols(A, y, max(k, min(3 * k + 6, max(k + 1, int(0.8 * len(y))), *A.shape))).support.tolist()
-    if not order:
+    """Pick too many columns, drop the spare ones, and exchange. Other starts count only if they end better."""
+    spare = min(3 * k + 6, max(k + 1, int(0.8 * len(y))), *A.shape)
+    if not (order := aols(A, y, spare).support.tolist()):
         return StopReason.NO_COLUMN
     grown = Factor.of(A, y, order)
-    first_try = [*grow(grown, k), *drop_spares(grown, k)]
-    first_try += exchange(Factor.of(A, y, first_try[-1].S))
-    yield from first_try
-    second_try = [first_try[min(k, len(order)) - 1], *exchange(Factor.of(A, y, order[:k]))]
-    if np.linalg.norm(second_try[-1].r) < np.linalg.norm(first_try[-1].r) - rounding_level(y):
-        yield from second_try
+    best = [*grow(grown, k), *drop_spares(grown, k)]
+    best += exchange(Factor.of(A, y, best[-1].S))
+    yield from best
+    for S in _other_starts(A, y, k, order):
+        start = Factor.of(A, y, S)
+        steps = [Iterate(S, start.r, np.zeros(A.shape[1])), *exchange(start)]
+        if np.linalg.norm(steps[-1].r) < np.linalg.norm(best[-1].r) - rounding_level(y):
+            best = steps
+            yield from best
     return StopReason.STALLED
+
+
+def _other_starts(A: Matrix, y: Vector, k: int, order: list[int]) -> Iterator[list[int]]:
+    """AOLS's own k, so that it is never beaten; and GOLS's, whose several picks at a time go wrong in other places."""
+    yield order[:k]
+    for L in (2, 3):
+        if len(y) >= L and (S := gols(A, y, k, L).support.tolist()):
+            yield S
 
 
 def drop_spares(fit: "Factor", k: int) -> Iterator[Iterate]:

@@ -106,11 +106,11 @@ def test_how_often_a_hundred_tables_get_the_warning(kind, least, most, k):
 @pytest.mark.parametrize("true_k", [0, 2])
 def test_folds_by_subject_find_the_true_k(true_k):
     rng, groups, found = np.random.default_rng(0), np.repeat(np.arange(30), 5), 0
-    for _ in range(50):
+    for _ in range(200):
         A = rng.standard_normal((30, 16))[groups] + 0.1 * rng.standard_normal((150, 16))
         y = A[:, :true_k] @ [2, -1][:true_k] + 0.5 * rng.standard_normal(30)[groups] + 0.1 * rng.standard_normal(150)
         found += fit_by_validation(Dataset(A, y, (), "y", rows=Rows("group", "id", groups)), METHOD, 8)[0].k == true_k
-    assert found >= 46
+    assert found >= 184
 
 
 def test_a_target_that_only_grows_is_not_taken_for_a_sorted_one():
