@@ -6,7 +6,18 @@ import importlib
 import psutil
 from threadpoolctl import threadpool_limits
 
-GROUPS = ("solves", "operators", "regression", "imaging", "sweeps", "transitions", "start", "pages", "classroom")
+GROUPS = (
+    "solves",
+    "operators",
+    "regression",
+    "imaging",
+    "applications",
+    "sweeps",
+    "transitions",
+    "start",
+    "pages",
+    "classroom",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")

@@ -1,12 +1,7 @@
-"""Measure a real signal, a picture or a sound at random, and rebuild it."""
+"""Applications, at an address that links still use. There it opens on the electrocardiogram."""
 
-from recovery_lab.ui import frame, settings
-from recovery_lab.ui.views.real_signals import blocks, sound
+from recovery_lab.ui import frame
+from recovery_lab.ui.views.applications import cases
 
 with frame.page(frame.REAL):
-    with frame.header():
-        source = settings.source.control(buttons=True, label_visibility="collapsed")
-    if source == "sound":
-        sound.results(*sound.controls())
-    else:
-        blocks.results(*blocks.controls(source))
+    cases.show(default="ecg")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import scipy.ndimage
 
 from recovery_lab.charts import theme
@@ -14,7 +15,9 @@ ERROR_GAIN = 4
 
 
 def for_the_eye(picture: Floats, is_sparse: bool) -> Floats:
-    """A single pixel cannot be seen from the back of a room, so those of a sparse picture are drawn larger."""
+    """A single pixel cannot be seen from the back of a room, so those of a sparse picture are drawn larger. A
+    complex picture is shown as its magnitude."""
+    picture = np.abs(picture) if np.iscomplexobj(picture) else picture
     return scipy.ndimage.maximum_filter(picture, 3) if is_sparse else picture
 
 

@@ -108,7 +108,7 @@ def spectrum(sampling: Sampling, estimate: Rebuilt, height: int = 150) -> Plot:
     ring = {"symbol": "circle-open", "size": 10, "color": GREY, "line": {"width": 2}}
     traces = [
         theme.line(estimate.title, frequencies.round(2), amplitudes.round(7), {"color": estimate.colour, "width": 2.5}),
-        theme.markers("true tones", tones, true[tones], ring),
+        theme.markers("true tones", tones, true[np.round(tones).astype(int)], ring),
     ]
     xaxis = theme.axis("frequency (Hz)", range=[-0.01 * frequencies[-1], frequencies[-1]])
     yaxis = theme.axis("strength", range=[-0.03 * true.max(), 1.25 * true.max()], nticks=3)

@@ -24,7 +24,7 @@ _SIGNATURES = (
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", "Save the array as .npy."),
     (rb"SIMPLE  = ", "a FITS file", "Save the array as .npy."),
     (rb"%PDF", "a PDF", _AS_CSV),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*", "a picture", "Real signals takes it under its own ending."),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*", "a picture", "Imaging takes it under its own ending."),
     (rb"(?s)RIFF.{4}WAVE|fLaC|OggS|ID3[\x02-\x04]", "a sound file", "Save its samples as one column of numbers."),
     (rb"BZh[1-9]1AY", "compressed with bzip2", _UNPACK),
     (rb"\xfd7zXZ", "compressed with xz", _UNPACK),

@@ -22,7 +22,7 @@ PICTURE_ENDINGS = ("png", "jpg", "jpeg", "bmp", "tif", "tiff", "gif", "webp")
 def read_recording(source: Source) -> Recording:
     notes: list[str] = []
     if is_wav(source.data):
-        raise InputError(f"{source.name} is a sound. Open it under Sound on Real signals.")
+        raise InputError(f"{source.name} is a sound. Open it under Sound on Applications.")
     if source.name.lower().endswith(PICTURE_ENDINGS):
         with blaming(source.name):
             values = _read_picture(source.data, notes)

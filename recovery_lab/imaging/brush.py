@@ -24,11 +24,11 @@ def strokes_in(text: str) -> list[str]:
     return strokes
 
 
-def painted(mask: np.ndarray, text: str) -> np.ndarray:
-    """The mask after the strokes and their mirror images."""
+def painted(mask: np.ndarray, text: str, real: bool = True) -> np.ndarray:
+    """The mask after the strokes and, for a real picture, their mirror images."""
     for stroke in strokes_in(text):
         covered = np.fft.ifftshift(_covered(bytes.fromhex(stroke[1:]), mask.shape))
-        covered |= mirrored(covered)
+        covered |= real & mirrored(covered)
         mask = mask | covered if stroke[0] == "p" else mask & ~covered
     return mask
 

@@ -1,6 +1,7 @@
 """From the measured coefficients to a picture."""
 
 import itertools
+import warnings
 from collections import deque
 from collections.abc import Iterator
 
@@ -9,14 +10,15 @@ import scipy.fft
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from recovery_lab.imaging.measurements import Measurements
+from recovery_lab.imaging import conventions
+from recovery_lab.imaging.measurements import Measurements, checked
 from recovery_lab.imaging.penalties import Penalty, TotalVariation, Wavelets
 from solvers.checks import count
 from solvers.recovery import Floats
 from solvers.registry import SOLVERS
 
 PENALTIES: dict[str, type[TotalVariation | Wavelets]] = {"tv": TotalVariation, "wavelet": Wavelets}
-GREEDY = ("aols", "gols", "omp")
+GREEDY = ("aols", "gols", "omp", "swap")
 METHODS = {"tv": "Total variation", "wavelet": "ℓ1 on wavelets", "zero": "Zero filling"}
 METHODS |= {name: SOLVERS[name].label for name in GREEDY}
 RELAXATION = 1.9  # each step goes this many times as far as the plain method's; anything below 2 converges
@@ -43,27 +45,44 @@ def primal_dual(measurements: Measurements, penalty: Penalty) -> Iterator[np.nda
 def brightest_pixels(measurements: Measurements, solver: str, k: int | None) -> Floats:
     """A greedy solver's answer, with a column for each pixel.
 
-    The coefficients' real parts less their imaginary parts are the Hartley transform, which is real, orthonormal and
-    its own inverse. On a symmetric pattern it holds the same numbers, and all of its columns have one length.
+    A real picture is measured through its Hartley transform: the coefficients' real parts less their imaginary parts.
+    That is real, orthonormal and its own inverse, and on a symmetric pattern it holds the same numbers.
     """
-    mask, n = measurements.mask, int(measurements.mask.sum())
+    mask, n, kind = measurements.mask, int(measurements.mask.sum()), measurements.zero_filled.dtype
     if n == 0:
         return measurements.zero_filled
 
-    def hartley(picture: np.ndarray) -> Floats:
+    def transform(picture: np.ndarray) -> np.ndarray:
         coefficients = scipy.fft.fft2(picture.reshape(mask.shape), norm="ortho")
-        return coefficients.real - coefficients.imag
+        return coefficients.real - coefficients.imag if measurements.real else coefficients
 
-    def adjoint(values: Floats) -> Floats:
-        filled = np.zeros(mask.shape)
+    def adjoint(values: np.ndarray) -> np.ndarray:
+        filled = np.zeros(mask.shape, kind)
         filled[mask] = values
-        return hartley(filled).ravel()
+        return (transform(filled) if measurements.real else scipy.fft.ifft2(filled, norm="ortho")).ravel()
 
-    A = LinearOperator((n, mask.size), lambda pixels: hartley(pixels)[mask], adjoint, dtype=float)
+    A = LinearOperator((n, mask.size), lambda pixels: transform(pixels)[mask], adjoint, dtype=kind)
     options = {"column_norms": np.sqrt(n / mask.size), "tol": measurements.noise_norm if k is None else 0.0}
     options |= {"L": min(2, n)} if "L" in SOLVERS[solver].options else {}
     most = min(n, MOST_PIXELS if k is None else count(k, "k", mask.size, "the number of pixels"))
-    return SOLVERS[solver].function(A, hartley(measurements.zero_filled)[mask], most, **options).x.reshape(mask.shape)
+    return SOLVERS[solver].function(A, transform(measurements.zero_filled)[mask], most, **options).x.reshape(mask.shape)
+
+
+def _doubts(values: np.ndarray, mask: np.ndarray, real: bool, centred: bool) -> Iterator[str]:
+    """For coefficients that have been put in the order of fft2, as their caller described them."""
+    if conventions.energy_lies(values) == "middle":
+        where = "in a corner" if centred else "in the middle"
+        yield (
+            f"These coefficients have their low frequencies {where}. Pass centred={not centred}, with a mask to match."
+        )
+        values, mask = np.fft.ifftshift(values), np.fft.ifftshift(mask)
+    elif conventions.mask_is_plainly_centred(mask):
+        yield (
+            f"The mask leaves out the low frequencies, as if it were {'not ' * centred}centred. It must lie as the"
+            f" coefficients do: see centred=True."
+        )
+    if real and conventions.is_plainly_complex(values, mask):
+        yield "These are not the coefficients of a real picture, so its phase will be lost. Pass real=False."
 
 
 def reconstruct(
@@ -74,22 +93,27 @@ def reconstruct(
     noise_norm: float = 0.0,
     iterations: int | None = None,
     k: int | None = None,
-) -> Floats:
-    """The real picture that has these Fourier coefficients, and is the most plausible by the method's measure.
+    real: bool = True,
+    centred: bool = False,
+) -> np.ndarray:
+    """The picture that has these Fourier coefficients, and is the most plausible by the method's measure.
 
     Parameters
     ----------
     coefficients : those of np.fft.fft2(picture, norm="ortho"), at any scale. Any outside the mask are ignored
-    mask : booleans of the same shape. The mirror image of a measured coefficient counts as measured too
+    mask : booleans of the same shape. For a real picture, a measured coefficient's mirror image counts as measured too
     method : "tv" (least total variation), "wavelet" (least ℓ1 norm of the wavelets) or "zero" (zero filling); for a
-        picture with few non-zero pixels, "aols", "gols" or "omp"
+        picture with few non-zero pixels, "aols", "gols", "omp" or "swap"
     noise_norm : the length of the noise on all masked coefficients together
     iterations : the most for "tv" and "wavelet"; None for 1000 and 300. They stop sooner if the picture settles
     k : the non-zero pixels that a greedy solver looks for; None for as many as fit the data, up to 300
+    real : False for a picture with a phase, as a scanner's has
+    centred : True if frequency 0 is in the middle of the coefficients and the mask, as in
+        fftshift(fft2(ifftshift(picture), norm="ortho")). Data that plainly belie either argument get a warning
 
     Returns
     -------
-    An array of floats with the shape of the mask.
+    An array with the shape of the mask: of floats if `real`, and else complex.
 
     Source: Candès, Romberg and Tao, "Robust Uncertainty Principles: Exact Signal Reconstruction from Highly Incomplete
     Frequency Information"; Chambolle and Pock, "A First-Order Primal-Dual Algorithm for Convex Problems with
@@ -102,7 +126,12 @@ def reconstruct(
     """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
-    measurements = Measurements(coefficients, mask, noise_norm)
+    given, values = checked(coefficients, mask)
+    if centred:
+        given, values = np.fft.ifftshift(given), conventions.from_centred(values)
+    for doubt in _doubts(values, given, real, centred):
+        warnings.warn(doubt, stacklevel=2)
+    measurements = Measurements(values, given, noise_norm, bool(real))
     if method in GREEDY:
         return np.array(brightest_pixels(measurements, method, k))
     if method == "zero":

@@ -2,7 +2,7 @@
 
 A real picture's coefficient at −f is the conjugate of that at f, and so comes free. Every pattern is therefore
 symmetric, and a pair counts as two real numbers: the share of the pattern that is set is the share of real numbers that
-is measured.
+is measured. A complex picture has nothing for free, and its random patterns are not symmetric.
 """
 
 import functools
@@ -17,6 +17,7 @@ PATTERNS = {
     "variable": "Variable density",
     "uniform": "Uniform",
     "radial": "Radial lines",
+    "cartesian": "Random lines",
     "rows": "Every r-th row",
     "lowest": "Lowest frequencies",
 }
@@ -28,22 +29,31 @@ def mirrored(values: np.ndarray) -> np.ndarray:
 
 
 def sampling_mask(
-    shape: tuple[int, int], share: float = 0.25, pattern: str = "variable", seed: int = 0, *, lines: int | None = None
+    shape: tuple[int, int],
+    share: float = 0.25,
+    pattern: str = "variable",
+    seed: int = 0,
+    *,
+    lines: int | None = None,
+    real: bool = True,
+    centred: bool = False,
 ) -> np.ndarray:
-    """A symmetric choice of a picture's Fourier coefficients, which always includes the picture's mean.
+    """A choice of a picture's Fourier coefficients, which always includes the picture's mean.
 
     Parameters
     ----------
     shape : the picture's rows and columns
     share : of the picture's real numbers. Lines and rows come whole, so they get only as near to it as they can
-    pattern : "variable" (random, and denser at low frequencies), "uniform" (random), "radial", "rows" (every r-th) or
-        "lowest"
+    pattern : "variable" (random, and denser at low frequencies), "uniform" (random), "radial", "cartesian" (whole
+        rows at random, as scanners take them), "rows" (every r-th) or "lowest"
     seed : for the random patterns. With the same seed, a larger share only adds coefficients
     lines : the number of radial lines, in place of a share
+    real : for a real picture the pattern is symmetric. False spends no random sample on a mirror image
+    centred : put frequency 0 in the middle
 
     Returns
     -------
-    Booleans of that shape, in the order of np.fft.fft2.
+    Booleans of that shape, in the order of np.fft.fft2 unless `centred`.
 
     Source: the variable density follows Lustig, Donoho and Pauly, "Sparse MRI: The Application of Compressed Sensing
     for Rapid MR Imaging".
@@ -61,36 +71,46 @@ def sampling_mask(
         raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}.")
     if lines is not None and (pattern != "radial" or not isinstance(lines, Integral) or lines < 1):
         raise ValueError('lines must be a whole number, 1 or more, and goes with pattern="radial".')
-    shape = int(shape[0]), int(shape[1])
+    mask = _pattern((int(shape[0]), int(shape[1])), share, pattern, seed, lines, bool(real))
+    return np.fft.fftshift(mask) if centred else mask
+
+
+def _pattern(
+    shape: tuple[int, int], share: float, pattern: str, seed: int, lines: int | None, real: bool
+) -> np.ndarray:
     if pattern == "radial":
         return radial_lines(shape, lines or _lines_for(shape, share))
     if pattern == "rows":
         rows = np.rint(np.fft.fftfreq(shape[0]) * shape[0]) % round(1 / share) == 0
         return np.tile(rows[:, None], shape[1])
-    ranks = _ranks(shape, pattern, seed)
+    ranks = _ranks(shape, pattern, seed, real)
     count = max(1, round(share * ranks.size))
     return ranks <= np.partition(ranks.ravel(), count - 1)[count - 1]
 
 
 @functools.lru_cache(maxsize=16)
-def _ranks(shape: tuple[int, int], pattern: str, seed: int) -> Floats:
-    """The lower a coefficient's rank, the sooner it is measured. Only mirrored pairs are tied."""
+def _ranks(shape: tuple[int, int], pattern: str, seed: int, real: bool) -> Floats:
+    """The lower a coefficient's rank, the sooner it is measured. Only mirrored pairs, and whole rows, are tied."""
     down, across = np.abs(np.fft.fftfreq(shape[0]))[:, None], np.abs(np.fft.fftfreq(shape[1]))
     radius = np.hypot(down, across)
     chance = np.random.default_rng(0 if pattern == "lowest" else seed).random(shape)
-    chance = (chance + mirrored(chance)) % 1
+    chance = (chance + mirrored(chance)) % 1 if real else chance
+    if pattern == "cartesian":  # the rows of the lowest frequencies always, and fewer and fewer beyond
+        return np.tile((0.05 + chance[:, :1]) * down**2, shape[1])
     if pattern == "lowest":
         return radius * (1 + 1e-9 * chance)
     if pattern == "variable":  # it reaches further along the axes, where upright and level edges put their energy
-        chance = _spread_out(chance) * (down + across + 0.15) ** 4
+        chance = _spread_out(chance, real) * (down + across + 0.15) ** 4
     return chance * (radius > 0)
 
 
-def _spread_out(chance: Floats) -> Floats:
+def _spread_out(chance: Floats, real: bool) -> Floats:
     """Uniform values again, but with the low ones kept apart, so that samples form neither clumps nor holes."""
     for _ in range(3):
         chance = chance - scipy.ndimage.gaussian_filter(chance, 1.2, mode="wrap")
-        chance = (1 + np.unique(chance + mirrored(chance), return_inverse=True)[1].reshape(chance.shape)) / chance.size
+        chance = (
+            1 + np.unique(chance + real * mirrored(chance), return_inverse=True)[1].reshape(chance.shape)
+        ) / chance.size
     return chance
 
 

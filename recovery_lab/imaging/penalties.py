@@ -41,7 +41,8 @@ class TotalVariation:
         return picture
 
     def clipped(self, values: np.ndarray) -> np.ndarray:
-        return values / np.sqrt(np.maximum(1, values[0] ** 2 + values[1] ** 2))
+        squares = values.real**2 + values.imag**2 if np.iscomplexobj(values) else values**2
+        return values * (1 / np.sqrt(np.maximum(1, squares[0] + squares[1])))
 
 
 class Wavelets:
@@ -69,4 +70,4 @@ class Wavelets:
         return padded[: self._shape[0], : self._shape[1]]
 
     def clipped(self, values: np.ndarray) -> np.ndarray:
-        return values.clip(-1, 1)
+        return values / np.maximum(1, np.abs(values))

@@ -67,3 +67,14 @@ def named(name: str) -> Recording:
         )
         return Recording(scan(), credit)
     return shipped(name)
+
+
+def with_phase(picture: Floats) -> np.ndarray:
+    """Times a smooth, made-up phase, such as a scanner's uneven field gives."""
+    down, across = np.meshgrid(*(np.linspace(-1, 1, side) for side in picture.shape), indexing="ij")
+    return picture * np.exp(1j * (0.5 + 1.2 * across + 0.8 * down**2 - 0.9 * across * down))
+
+
+@functools.cache
+def scan_with_phase() -> Recording:
+    return Recording(with_phase(named("scan").values), f"{named('scan').about} Its phase is simulated.")

@@ -19,10 +19,10 @@ class Sound:
     samples: Floats  # whole blocks of them
     rate: int  # samples a second
     about: str = ""
-    tones: tuple[int, ...] = ()  # in Hz, if it is made of a few
+    tones: tuple[float, ...] = ()  # in Hz, if it is made of a few
 
 
-def chord(tones: Sequence[int]) -> Sound:
+def chord(tones: Sequence[float]) -> Sound:
     """One second. Each tone is a little softer than the one before, and has a phase of its own."""
     seconds = np.arange(BLOCK) / BLOCK
     waves = [0.8**i * np.sin(2 * np.pi * tone * seconds + 1 + i) for i, tone in enumerate(tones)]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recovery_lab.errors import InputError
+from recovery_lab.files.scans import Acquisition
 from recovery_lab.imaging import brush, sampling_mask
 from recovery_lab.imaging.measurements import Measurements, measure
 from recovery_lab.imaging.methods import GREEDY, METHODS, MOST_PIXELS, PENALTIES, brightest_pixels, primal_dual
@@ -30,7 +31,7 @@ SECONDS_A_PIXEL = {"tv": 1.5e-8, "wavelet": 5e-8}  # estimated, for one iteratio
 class Stage(NamedTuple):
     iterations: int
     picture: np.ndarray
-    psnr: float
+    psnr: float  # NaN if there is no original
 
 
 @dataclass(frozen=True)
@@ -45,22 +46,36 @@ class Scan:
     seed: int
 
     @cached_property
+    def given(self) -> Acquisition:
+        """What is known of the picture. Of one of ours, that is everything."""
+        if isinstance(self.recording, Acquisition):
+            return self.recording
+        return Acquisition(self.recording.values, self.recording.about, is_real=np.isrealobj(self.recording.values))
+
+    @cached_property
     def mask(self) -> np.ndarray:
-        rows, columns = self.recording.values.shape
-        lines = self.lines if self.pattern == "radial" else None
-        return brush.painted(
-            sampling_mask((rows, columns), self.share, self.pattern, self.seed, lines=lines), self.strokes
-        )
+        (rows, columns), real, mask = self.recording.values.shape, self.given.is_real, self.given.mask
+        if mask is None:
+            lines = self.lines if self.pattern == "radial" else None
+            mask = sampling_mask((rows, columns), self.share, self.pattern, self.seed, lines=lines, real=real)
+        painted = brush.painted(mask, self.strokes, real)
+        return painted if self.given.has_original else painted & mask  # nothing more can be measured
+
+    @property
+    def share_measured(self) -> float:
+        """Of the picture's numbers. Only a real picture gets its coefficients' mirror images for free."""
+        return float(self.measurements.mask.mean())
 
     @cached_property
     def measurements(self) -> Measurements:
         noise_norm = noise_share(self.snr_db) * float(np.linalg.norm(self.recording.values))
-        return Measurements(measure(self.recording.values, self.mask, noise_norm, self.seed), self.mask, noise_norm)
+        coefficients = measure(self.recording.values, self.mask, noise_norm, self.seed)
+        return Measurements(coefficients, self.mask, noise_norm, self.given.is_real)
 
     @cached_property
     def plain(self) -> Stage:
         """The same number of values, as the pixels of a smaller picture."""
-        return self.scored(shrunk(self.recording.values, self.mask.mean(), noise_share(self.snr_db), self.seed))
+        return self.scored(shrunk(self.recording.values, self.share_measured, noise_share(self.snr_db), self.seed))
 
     @cached_property
     def zero_filled(self) -> Stage:
@@ -74,15 +89,16 @@ class Scan:
 
     @property
     def iteration_seconds(self) -> float:
-        return SECONDS_A_PIXEL[self.method] * self.mask.size
+        return SECONDS_A_PIXEL[self.method] * self.mask.size * (1 if self.given.is_real else 2)
 
     @property
     def non_zeros(self) -> int:
         return int(np.count_nonzero(self.recording.values))
 
     def scored(self, picture: Floats, iterations: int = 0) -> Stage:
-        error = float(np.mean((picture - self.recording.values) ** 2))
-        return Stage(iterations, picture.astype(np.float32), min(EXACT, -10 * math.log10(error or 1e-30)))
+        error = float(np.mean(np.abs(picture - self.recording.values) ** 2))
+        psnr = min(EXACT, -10 * math.log10(error or 1e-30)) if self.given.has_original else math.nan
+        return Stage(iterations, picture.astype(np.float32 if np.isrealobj(picture) else np.complex64), psnr)
 
     def stages(self, ends: Sequence[int]) -> Iterator[Stage]:
         """The picture after each of these numbers of iterations, until it has settled."""
@@ -101,7 +117,16 @@ class Scan:
     def work(self) -> Tasks:
         """Its tasks hold a running method and perhaps an upload, so they are not shared."""
         if self.method in GREEDY:
-            return Tasks((Task(_greedy_stage, (self,), 0.06 + 7e-8 * self.non_zeros * self.mask.size),), private=True)
+            return Tasks(
+                (
+                    Task(
+                        _greedy_stage,
+                        (self,),
+                        (0.06 + 7e-8 * self.non_zeros * self.mask.size) * (3 if self.method == "swap" else 1),
+                    ),
+                ),
+                private=True,
+            )
         if self.method not in PENALTIES:
             return Tasks((), private=True)
         ends = [end for end in STAGES if end <= PENALTIES[self.method].most_iterations]
@@ -146,7 +171,12 @@ def sentence(scan: Scan, stage: Stage, is_final: bool) -> str:
     name, lead = METHODS[scan.method], stage.psnr - scan.plain.psnr
     name = name.lower() if scan.method in ("tv", "zero") else name
     gives = "recovers the picture exactly" if stage.psnr >= EXACT else f"gives {decibels(stage)}"
-    text = f"From {100 * scan.mask.mean():.3g}\u00a0% of the numbers, {name} {gives}{'' if is_final else ' so far'}."
+    start = f"From {100 * scan.share_measured:.3g}\u00a0% of the numbers, {name}"
+    if not scan.given.has_original:
+        return (
+            f"{start} gives this picture{'' if is_final else ' so far'}. The file has no original to score it against."
+        )
+    text = f"{start} {gives}{'' if is_final else ' so far'}."
     if not is_final or abs(lead) < 0.1:
         return f"{text} Simply shrinking the picture gives {decibels(scan.plain)}."
     return f"{text} Simply shrinking the picture does {'worse' if lead > 0 else 'better'}: {decibels(scan.plain)}."
@@ -156,8 +186,11 @@ def reading_notes(scan: Scan) -> list[str]:
     return [
         scan.recording.about,
         "An MRI scanner measures a picture's Fourier coefficients, and each one takes time. The pattern shows which are"
-        " measured, with the lowest frequencies in the middle. A coefficient's mirror image comes free, so the pattern"
-        " is symmetric, and the share counts real numbers.",
+        " measured, with the lowest frequencies in the middle.",
+        "This picture is real, so a coefficient's mirror image comes free, and the share counts real numbers."
+        if scan.given.is_real
+        else "This picture is complex, as a scanner's are. No coefficient comes free, and the pictures"
+        " show magnitudes.",
         "Zero filling takes all other coefficients to be 0. Total variation takes, of all pictures that fit, the one"
         " with the least edge; ℓ1 on wavelets, the one whose wavelets add up to least.",
         "The greedy solvers are told how many pixels are not black, and pick them one by one. In so sparse a picture,"
@@ -166,5 +199,7 @@ def reading_notes(scan: Scan) -> list[str]:
         " noise, those pixels get as much of it.",
         "The score is the PSNR. Higher is better: 6 dB more means half the error, and from about 45 dB none can be"
         " seen.",
+        "The brush also takes the keyboard: Tab to the pattern, move with the arrows, and press Space, or hold"
+        " Shift to draw.",
         f"A link holds {brush.MOST_CHARACTERS // 4:,} points of the brush, which is about fifty long strokes.",
     ]

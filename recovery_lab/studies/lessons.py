@@ -11,6 +11,8 @@ from recovery_lab.experiments.batches import run_batch
 from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.problems.sound import BLOCK
+from recovery_lab.studies.applications.case import Answers, answers_of
+from recovery_lab.studies.applications.equations import Equations, motions
 from recovery_lab.studies.correlations import Correlations, correlations
 from recovery_lab.studies.formulas import Model, points_of
 from recovery_lab.studies.phase_transition import grids, headlines
@@ -209,3 +211,17 @@ def matrix_takeaway(case: ProblemSettings, found: Correlations, rate: float) -> 
     if typical > 0.5:
         return f"{text} Columns this alike stand in for one another, however many rows there are."
     return f"{text} A good matrix keeps all columns nearly perpendicular. Random ones do, and more so with each row."
+
+
+def motions_of(case: Equations) -> dict[str, np.ndarray]:
+    return motions(case, answers_of(case, ("omp", "swap"), SolverSettings()))
+
+
+def equations_takeaway(case: Equations, found: Answers) -> str:
+    omp, swaps = (case.right(found[name]) for name in ("omp", "swap"))
+    text = f"Among {len(case.terms)} terms, OMP gets {omp} of the 3 equations right, and OLS with swaps gets {swaps}."
+    if swaps > omp:
+        return (
+            f"{text} Powers of the same states are much alike, so a first pick is often wrong, and must be taken back."
+        )
+    return f"{text} Here taking picks back gains nothing. Change the degree."

@@ -1,10 +1,11 @@
 """Kinds of setting. Each reads its value from the address, checks it on the server, and draws its own widget."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import streamlit as st
 
@@ -51,6 +52,12 @@ class Setting(ABC, Generic[Value]):
     def set(self, value: Value) -> None:
         """From a callback."""
         address().write({self.name: self.spell(value)})
+
+    def with_default(self, default: Value) -> Self:
+        """The same setting, for a view that opens on another value."""
+        other = copy.copy(self)
+        other.default = default
+        return other
 
     def _place(self) -> AbstractContextManager[Any] | None:
         """Where the control goes: where it is asked for or, on a slide, beside the chart or nowhere."""
@@ -186,6 +193,12 @@ class Choice(Setting[str]):
             widget: Any = st.radio if listed else st.selectbox
             self._show(widget, value, str, **options)
         return value
+
+    def buttons_among(self, labels: Mapping[str, str], held: str, **options: Any) -> None:
+        """Buttons for some of the values."""
+        self._show(
+            st.segmented_control, held, str, required=True, options=list(labels), format_func=labels.get, **options
+        )
 
 
 @dataclass

@@ -36,11 +36,12 @@ PHASE = Page("pages/phase_transition.py", "Phase transition")
 BOUNDS = Page("pages/bounds.py", "Bounds")
 COST = Page("pages/cost.py", "Cost")
 PAPER = Page("pages/paper.py", "Paper")
-REAL = Page("pages/real_signals.py", "Real signals", Stage.PATH)
+APPLICATIONS = Page("pages/applications.py", "Applications", Stage.PATH)
+REAL = APPLICATIONS._replace(script="pages/real_signals.py")
 DATA = Page("pages/your_data.py", "Your data", Stage.PATH)
 LESSONS = Page("pages/lessons.py", "Lessons", Stage.PROBLEMS)
 IMAGING = Page("pages/imaging.py", "Imaging", Stage.PROBLEMS)
-GROUPS = {"start": (PLAYGROUND, LESSONS), "uses": (IMAGING, REAL, DATA), "theory": (PHASE, BOUNDS, COST, PAPER)}
+GROUPS = {"start": (PLAYGROUND, LESSONS), "uses": (IMAGING, APPLICATIONS, DATA), "theory": (PHASE, BOUNDS, COST, PAPER)}
 PAGES = tuple(one for group in GROUPS.values() for one in group)
 
 

@@ -9,6 +9,7 @@ from recovery_lab.paper.sampling import SNR_READINGS
 from recovery_lab.plugins.loading import installed
 from recovery_lab.problems import MATRICES, SIGNALS
 from recovery_lab.problems.dataset import example_table
+from recovery_lab.problems.dynamics import LONGEST, STEP, SYSTEMS
 from recovery_lab.problems.real import BASES
 from recovery_lab.problems.synthetic import REAL_SIGNALS
 from recovery_lab.ui.controls import SETTINGS, Choice, Choices, Number, Switch, Text, Wider, decades, graded
@@ -127,7 +128,9 @@ lesson = Choice("lesson", "Lesson", "sparsity", "Each takes a minute or two.",
                 {"sparsity": "1 · Why sparsity helps", "coherence": "2 · OLS against OMP", "picks": "3 · What L buys",
                  "flat": "4 · Where ℓ1 wins", "noise": "5 · What noise does", "guarantee": "6 · A guarantee",
                  "ball": "7 · Why ℓ1 finds corners", "sampling": "8 · Random beats even",
-                 "matrix": "9 · A good matrix"})
+                 "matrix": "9 · A good matrix", "equations": "10 · Finding equations"})
+lesson_degree = Number("lesson_degree", "Degree of the terms", 5, "Every monomial up to this degree is a candidate.",
+                       stops=range(2, 8), low=2, high=7)
 lesson_tilt = Number("lesson_tilt", "Tilt of the line", 25, "Each tilt is another measurement of the same x.",
                      stops=range(-85, 86, 2), low=-89, high=89, shown=lambda degrees: f"{degrees}°")
 lesson_kind = Choice("lesson_kind", matrix.label, "gaussian", matrix.help,
@@ -196,15 +199,39 @@ fourier_share = Number("fourier_share", "Share measured", 0.25, "Of the numbers 
 lines = Number("lines", "Radial lines", 22, "A scanner measures one line of coefficients at a time.",
                stops=graded(1, 256), low=1, high=2048)
 method = Choice("method", "Method", "tv", "The greedy solvers need a mostly black picture, like Stars.", METHODS)
+phase = Switch("phase", "With a phase", False, "A scanner's pictures are complex, so no coefficient comes free.")
 errors = Switch("errors", "Show the errors", False, "Black is no error.")
 brush = Choice("brush", "Brush", "off", "Drag on the pattern, to measure more of it or less.",
                {"off": "Off", "paint": "Paint", "erase": "Erase"})
 brush_size = Number("brush_size", "Brush radius", 8, "The pattern is 256 across.", stops=range(1, 41), low=0, high=128)
 strokes = Text("strokes", "Strokes", "", "What the brush has drawn.", longest=MOST_CHARACTERS, check=strokes_in)
 
-# Real signals
-source = Choice("source", "Signal", "ecg", "An electrocardiogram, a photograph, sound, or a file of your own.",
-                {"ecg": "ECG", "photo": "Photo", "sound": "Sound", "upload": "Yours"})
+# Applications
+source = Choice("source", "Application", "equations", "Four problems that sparse recovery solves, and one"
+                                                      " that it does not.",
+                {"equations": "Equations", "echoes": "Echoes", "spectra": "Spectra", "sound": "Sound", "ecg": "ECG",
+                 "photo": "Photo", "upload": "Yours"})
+system = Choice("system", "System", "lorenz", "Whose differential equations to find.",
+                {name: one.label for name, one in SYSTEMS.items()} | {"upload": "Your own table"})
+degree = Number("degree", "Degree of the terms", 5, "Every monomial up to this degree is a candidate.",
+                stops=range(2, 8), low=2, high=7)
+state_noise = Number("state_noise", "Noise", 0.01, "As a share of the spread of whatever is measured.",
+                     stops=(0, 0.001, 0.002, 0.005, 0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3), low=0,
+                     high=1, whole=False, shown=_percent)
+duration = Number("duration", "Length", 10, "A longer trajectory visits more of the system's states.",
+                  stops=(*range(1, 21), 25, 30, 35, LONGEST), low=1, high=LONGEST,
+                  shown=lambda length: f"{round(length / STEP):,} samples")
+derivatives = Choice("derivatives", "Derivatives", "exact",
+                     "The true ones with noise added, or ones worked out from noisy states, as real data need.",
+                     {"exact": "Exact", "numerical": "Numerical"})
+pulse_width = Number("pulse_width", "Pulse width", 3, "Samples from the pulse's peak to its first zero.",
+                     stops=[i / 4 for i in range(4, 33)], low=1, high=8, whole=False)
+echo_spacing = Number("echo_spacing", "Spacing of each pair", 4, "Samples between two neighbouring reflectors.",
+                      stops=range(3, 23), low=3, high=22)
+substances = Number("substances", "k, substances", 4, "How many of the 60 are in the mixture.",
+                    stops=range(1, 13), low=1, high=12)
+peak_width = Number("peak_width", "Width of the peaks", 0.07, "Wider peaks make the spectra more alike.",
+                    stops=[i / 200 for i in range(2, 31)], low=0.01, high=0.15, whole=False, shown=_percent)
 basis = Choice("basis", "Basis", "wavelet", "Where the signal is taken to be sparse: cosines, or Daubechies' wavelets.",
                BASES)
 share = Number("share", "Measurements, n/m", 0.4, "The random measurements taken, over the values measured.",
@@ -213,7 +240,8 @@ signal_k = Number("signal_k", "k, terms in a block", 96, "The coefficients that 
                   stops=graded(1, 512), low=1, high=1024)
 picture_k = Number("picture_k", signal_k.label, 16, signal_k.help + " A block is 16 × 16 pixels.",
                    stops=graded(1, 128), low=1, high=256)
-tones = Text("tones", "Tones (Hz)", "97, 777", "Up to eight whole numbers below 2048.", longest=80)
+tones = Text("tones", "Tones (Hz)", "97, 777", "Up to eight frequencies below 2048. Whole numbers"
+                                               " are the easiest.", longest=80)
 kept = Number("kept", "Samples kept", 128, "Of each 4096. Interpolation needs two for each cycle of the highest tone.",
               stops=(8, 16, 32, 64, 128, 256, 512, 1024), low=4, high=1024)
 spacing = Choice("spacing", "Samples are taken", "random", "At random moments, or at equal intervals.",

@@ -64,3 +64,23 @@ def test_a_plugin_runs_in_the_playground_and_in_a_sweep(page):
         visit(tab, f"{server.url}/phase_transition?axis=k&solvers=omp,mine&trials=5")
         expect(tab.locator(".lab-labels").get_by_role("button", name="Mine")).to_be_visible()
         tab.close()
+
+
+def test_the_brush_takes_the_keyboard(page):
+    visit(page, "/imaging?pattern=lowest&fourier_share=0.01&method=zero&brush=paint")
+    brush = page.get_by_role("application", name="Brush")
+    for key in ("ArrowRight", "ArrowRight", "Space", "Shift+ArrowDown"):
+        brush.press(key)
+    expect(page).to_have_url(re.compile(r"strokes=p089080\.p0890809088"))
+    expect(brush).to_be_focused()
+
+
+def test_equations_follow_a_drag_and_are_typeset(page):
+    visit(page, "/applications?degree=2")
+    drag(page.get_by_role("slider", name="Degree"), 3, release=False)
+    expect(page.get_by_text("Among 56 possible terms").first).to_be_visible()
+    page.mouse.up()
+    settle(page)
+    expect(page.get_by_role("figure", name="Motion by")).to_have_count(5)
+    expect(page.locator(".katex")).to_have_count(18)
+    expect(page.locator(".katex-error")).to_have_count(0)

@@ -200,7 +200,8 @@ LABELS_THAT_COLLIDE = """() => {
      "phase_transition?axis=k&trials=10", "phase_transition?view=map&m=32&trials=10",
      "bounds?trials=20", "cost", "paper?figure=2",
      "real_signals?source=photo", "real_signals", "your_data", "imaging", "real_signals?source=sound&solvers=aols",
-     "?show=why", "lessons?lesson=ball", "lessons?lesson=matrix", "your_data?example=antennas"],
+     "?show=why", "lessons?lesson=ball", "lessons?lesson=matrix", "your_data?example=antennas",
+     "applications", "applications?source=echoes", "applications?source=spectra", "lessons?lesson=equations"],
 )  # fmt: skip
 def test_the_first_screen_shows_a_result(page, address, look):
     page.emulate_media(color_scheme=look.split()[0])

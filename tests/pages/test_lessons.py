@@ -32,6 +32,7 @@ from tests.helpers import finished, open_page, press, said, under_way, words
         ({"lesson": "sampling", "kept": 8}, "Keep more"),
         ({"lesson": "matrix"}, "nearly perpendicular"),
         ({"lesson": "matrix", "lesson_kind": "coherent"}, "stand in for one another"),
+        ({"lesson": "equations"}, "OMP gets 0 of the 3 equations right, and OLS with swaps gets 3"),
         ({"lesson": "guarantee"}, "only at n = 806"),
         (
             {"lesson": "guarantee"},

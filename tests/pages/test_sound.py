@@ -1,6 +1,8 @@
 """Sound on the Real signals page."""
 
 import io
+import re
+import struct
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from recovery_lab.files.reading import Source
 from recovery_lab.files.sound import read_sound
 from recovery_lab.studies.playground.outcomes import SolverSettings
 from recovery_lab.studies.real_signals.sound import Sampling, recover
-from tests.helpers import finished, open_page, said, uploaded, words
+from tests.helpers import REFERENCE, finished, open_page, said, uploaded, words
 
 
 def page(**query):
@@ -48,7 +50,36 @@ def test_the_page_plays_and_offers_what_it_recovered():
     assert len(app.get("audio")) == 3
     rate, samples = scipy.io.wavfile.read(io.BytesIO(app.session_state["downloads"].files["Recovery 1 (WAV)"][1]()))
     assert (len(samples), sorted(np.argsort(np.abs(np.fft.rfft(samples)))[-2:])) == (rate, [97, 777])
-    assert "whole number of Hz" in words(page(tones="97.5").error)
+    assert "from 1 to 2047 Hz" in words(page(tones="0.5").error)
+
+
+def test_a_tone_between_whole_hertz_comes_back_less_well_and_the_page_says_why():
+    text = said(finished(page(tones="97.5, 777", solvers="aols")))
+    assert re.search(
+        r"brings back 97.5 and 777 Hz, but only to \d\d\.\d dB. A tone between whole hertz is harder", text
+    )
+
+
+def companded(tag, data):
+    layout = struct.pack("<HHIIHHH", tag, 1, 8000, 8000, 1, 8, 0)
+    body = b"WAVE" + b"fmt " + struct.pack("<I", 18) + layout + b"data" + struct.pack("<I", len(data)) + data
+    return Source("a.wav", b"RIFF" + struct.pack("<I", len(body)) + body)
+
+
+@pytest.mark.parametrize(
+    ("tag", "codes", "values"),  # G.711's own pairs
+    [(7, [0x80, 0x00, 0xFF, 0xF0, 0xEF, 0x3C], [32124, -32124, 0, 120, 132, -2364]),
+     (6, [0xAA, 0x2A, 0xD5, 0x55, 0xC5, 0x00], [32256, -32256, 8, -8, 264, -5504])],
+)  # fmt: skip
+def test_mu_law_and_a_law_are_expanded(tag, codes, values):
+    assert_allclose(read_sound(companded(tag, bytes(codes))).samples[:6] * values[0], values, atol=1e-6)
+
+
+def test_a_mu_law_file_keeps_its_pitch_and_another_encoding_is_named():
+    sound = read_sound(Source.at(REFERENCE / "field" / "mu_law.wav"))
+    assert np.abs(np.fft.rfft(sound.samples[:4096])).argmax() * sound.rate / 4096 == pytest.approx(440, abs=1)
+    with pytest.raises(InputError, match=r"compressed as IMA ADPCM\. Export it as 16-bit PCM"):
+        read_sound(companded(0x11, b"abcd"))
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,9 @@ def _title(outcome: Outcome, success: Success) -> str:
     return f"<b>{name}  {verdict}</b>  {outcome.hits} of {outcome.k} found"
 
 
-def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TALL_PANEL) -> Plot:
+def coefficients(
+    outcomes: Sequence[Outcome], success: Success, panel: int = TALL_PANEL, across: str = "index j", up: str = "xⱼ"
+) -> Plot:
     """A panel for each solver: panel i is centred on the height −i.
 
     The scale depends on the true x alone, so it is the same in every chart of one problem.
@@ -89,9 +91,9 @@ def coefficients(outcomes: Sequence[Outcome], success: Success, panel: int = TAL
         [stems, *_marks(outcomes, scale)],
         height=MARGIN["t"] + MARGIN["b"] + panel * len(outcomes),
         draft=True,
-        xaxis=axis("index j", range=span, **FIXED),
+        xaxis=axis(across, range=span, **FIXED),
         yaxis=axis(
-            "|xⱼ|" if outcomes[0].is_complex else "xⱼ",
+            f"|{up}|" if outcomes[0].is_complex else up,
             range=[levels[-1] - 0.4, 0.6],
             showgrid=False,
             fixedrange=True,

@@ -20,10 +20,14 @@ def _arrays(case: ProblemSettings) -> dict[str, np.ndarray]:
     }
 
 
-def as_npz(case: ProblemSettings) -> bytes:
+def npz_of(arrays: dict[str, np.ndarray]) -> bytes:
     file = io.BytesIO()
-    np.savez(file, allow_pickle=False, **_arrays(case))
+    np.savez(file, allow_pickle=False, **arrays)
     return file.getvalue()
+
+
+def as_npz(case: ProblemSettings) -> bytes:
+    return npz_of(_arrays(case))
 
 
 def as_mat(case: ProblemSettings) -> bytes:

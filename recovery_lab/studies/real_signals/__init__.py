@@ -1,1 +1,1 @@
-"""What the Real signals page computes and says."""
+"""What the Applications page computes and says of sound, and of signals that are measured block by block."""

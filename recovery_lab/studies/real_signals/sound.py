@@ -20,19 +20,22 @@ from solvers.recovery import Floats, Indices
 from solvers.registry import SOLVERS
 
 MOST_TONES = 8
+LEAK = 8  # Hz: a tone between whole numbers is audible about this far to either side
 AUDIBLE = 0.1  # of the strongest frequency: a weaker one is not named
+LOUD = 0.3  # the same, for the stray frequencies that any recovery of a leaking tone has
+BETWEEN = "A tone between whole hertz is harder: no one column matches it, so it leaks into many, and is not sparse."
 
 
-def tones_in(text: str) -> tuple[int, ...]:
+def tones_in(text: str) -> tuple[float, ...]:
     values = parse_values(text, "the tones")
-    if not 1 <= len(values) <= MOST_TONES or any(value % 1 or not 1 <= value < BLOCK // 2 for value in values):
-        raise InputError(f"Give 1 to {MOST_TONES} tones, each a whole number of Hz below {BLOCK // 2}, as in 97, 777.")
-    return tuple(map(int, values))
+    if not 1 <= len(values) <= MOST_TONES or any(not 1 <= value <= BLOCK // 2 - 1 for value in values):
+        raise InputError(f"Give 1 to {MOST_TONES} tones, each from 1 to {BLOCK // 2 - 1} Hz, as in 97, 777.")
+    return tuple(values)
 
 
 @dataclass(frozen=True)
 class Sampling:
-    source: Sound | tuple[int, ...]  # an upload, or tones
+    source: Sound | tuple[float, ...]  # an upload, or tones
     n: int  # samples kept of each block
     spacing: str
     snr_db: float | None = None
@@ -44,8 +47,22 @@ class Sampling:
 
     @property
     def k(self) -> int:
-        """Two for each tone. A recording is only nearly sparse, and gets as many as its samples can bear."""
-        return min(self.n, 2 * len(self.sound.tones)) or max(1, self.n // 5)
+        """Two for each whole tone. Any other sound is only nearly sparse, and gets as many as its samples can bear."""
+        exact = min(self.n, 2 * len(self.sound.tones))
+        return exact if self.is_sparse else max(1, exact, self.n // 5)
+
+    @property
+    def is_sparse(self) -> bool:
+        return bool(self.sound.tones) and not any(tone % 1 for tone in self.sound.tones)
+
+    def hears_its_tones(self, estimate: Floats) -> bool:
+        """Every tone is heard, and little else but what leaks from those between whole numbers."""
+        tones = np.array(self.sound.tones)
+        heard, loud = (
+            np.array(self.heard(estimate, least))[:, None] for least in (AUDIBLE, AUDIBLE if self.is_sparse else LOUD)
+        )
+        is_own = np.abs(loud - tones) <= LEAK * (tones % 1 > 0)
+        return bool((np.abs(heard - tones) < 1).any(axis=0).all() and is_own.any(axis=1).all())
 
     @cached_property
     def times(self) -> Indices:
@@ -67,7 +84,7 @@ class Sampling:
     def tasks(self, name: str, options: SolverSettings) -> list[Task]:
         solver, sound = SOLVERS[name].quickest, self.sound
         engine = "cvxpy" if self.has_ties else options.engine
-        steps = self.n if solver.penalised and not sound.tones else self.k
+        steps = self.n if solver.penalised and not self.is_sparse else self.k
         seconds = 1e-8 * self.n * BLOCK + solver.estimate(self.n, BLOCK, steps, engine)
         blocks = range(len(sound.samples) // BLOCK)
         return [Task(recover, (self, name, options.used_by(name), block), seconds) for block in blocks]
@@ -88,17 +105,17 @@ class Sampling:
         return 10 * math.log10(np.sum(truth**2) / max(np.sum((estimate - truth) ** 2), 1e-20 * np.sum(truth**2)))
 
     def merit(self, estimate: Floats) -> float:
-        """For ranking recoveries. Of tones, all that counts is whether they are the right ones."""
-        return float(self.heard(estimate) == self.sound.tones) if self.sound.tones else self.quality(estimate)
+        """For ranking recoveries. Of whole tones, all that counts is whether they are the right ones."""
+        return float(self.hears_its_tones(estimate)) if self.is_sparse else self.quality(estimate)
 
     def spectrum(self, samples: Floats) -> tuple[np.ndarray, Floats]:
         """Frequencies in Hz, and the amplitude at each, as a root mean square over the blocks."""
         amplitudes = np.abs(np.fft.rfft(samples.reshape(-1, BLOCK))) * 2 / BLOCK
         return np.fft.rfftfreq(BLOCK, 1 / self.sound.rate), np.sqrt(np.mean(amplitudes**2, axis=0))
 
-    def heard(self, samples: Floats) -> tuple[int, ...]:
+    def heard(self, samples: Floats, least: float = AUDIBLE) -> tuple[int, ...]:
         frequencies, amplitudes = self.spectrum(samples)
-        return tuple(frequencies[amplitudes > AUDIBLE * amplitudes.max()].round().astype(int).tolist())
+        return tuple(frequencies[amplitudes > least * amplitudes.max()].round().astype(int).tolist())
 
 
 def recover(sampling: Sampling, name: str, options: SolverSettings, block: int) -> Part:
@@ -110,7 +127,7 @@ def recover(sampling: Sampling, name: str, options: SolverSettings, block: int) 
     return Part.of(name, played(answers.X, sampling.n), answers)
 
 
-def in_hertz(tones: Sequence[int]) -> str:
+def in_hertz(tones: Sequence[float]) -> str:
     return f"{some(map(str, tones), 8)}\u00a0Hz" if tones else "silence"
 
 
@@ -121,8 +138,15 @@ def sentence(sampling: Sampling, title: str, estimate: Floats) -> str:
     plain = f"Plain interpolation gives {sampling.quality(sampling.interpolated()):.1f}\u00a0dB."
     if not tones:
         return f"{lead} does best, with an SNR of {sampling.quality(estimate):.1f}\u00a0dB. {plain}"
-    if (heard := sampling.heard(estimate)) == tones:
+    heard = sampling.heard(estimate)
+    if sampling.hears_its_tones(estimate) and not sampling.is_sparse:
+        return (
+            f"{lead} brings back {in_hertz(tones)}, but only to {sampling.quality(estimate):.1f}\u00a0dB."
+            f" {BETWEEN} {plain}"
+        )
+    if sampling.hears_its_tones(estimate):
         return f"{lead} brings back {in_hertz(tones)}. {plain}"
     why = "Even samples cannot tell a tone from its aliases." if how == "even" else "Keep more samples."
+    why += "" if sampling.is_sparse else f" {BETWEEN}"
     found = in_hertz(heard) if len(heard) <= MOST_TONES else f"{len(heard)} tones"
     return f"{lead} hears {found}, not {listing(map(str, tones))}. {why}"

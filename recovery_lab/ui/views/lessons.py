@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from recovery_lab.charts import lessons as charts
+from recovery_lab.charts.applications import motion
 from recovery_lab.charts.phase_transition import curves
 from recovery_lab.charts.playground.result import coefficients
 from recovery_lab.charts.playground.why import cosines
@@ -16,12 +17,16 @@ from recovery_lab.experiments.metrics import Success
 from recovery_lab.scheduling.compiling import Stage
 from recovery_lab.scheduling.jobs import Need, all_of
 from recovery_lab.studies import lessons
+from recovery_lab.studies.applications import equations, typesetting
+from recovery_lab.studies.applications.case import answers_of
+from recovery_lab.studies.applications.equations import Equations
 from recovery_lab.studies.phase_transition import headlines
 from recovery_lab.studies.phase_transition.view import Phase
-from recovery_lab.studies.playground.outcomes import ProblemSettings, marks_table
+from recovery_lab.studies.playground.outcomes import ProblemSettings, SolverSettings, marks_table
 from recovery_lab.studies.real_signals.sound import Sampling, tones_in
 from recovery_lab.ui import exhibits, frame, live, settings, startup, text
 from recovery_lab.ui.cache import cached
+from solvers.registry import SOLVERS
 
 Link = tuple[frame.Page, Mapping[str, object]]
 Takeaway = Callable[[Phase, pd.DataFrame, headlines.Theory], str]
@@ -118,7 +123,7 @@ def _sampling() -> Link:
     figure = spectrum(sampling, Rebuilt("match", THEORY, lessons.matched(sampling), 0), height=320)
     exhibits.chart("Lesson", figure, sentence, say=False)
     _conclude(sentence)
-    return frame.REAL, {"source": "sound", "spacing": spacing, "kept": sampling.n}
+    return frame.APPLICATIONS, {"source": "sound", "spacing": spacing, "kept": sampling.n}
 
 
 def _matrix() -> Link:
@@ -131,6 +136,23 @@ def _matrix() -> Link:
     exhibits.chart("Lesson", cosines(found, height=320), sentence, say=False)
     _conclude(sentence)
     return frame.PLAYGROUND, vars(case) | {"show": "why"}
+
+
+def _equations() -> Link:
+    with st.container(width=320):
+        case = Equations("lorenz", settings.lesson_degree.control())
+    found = cached(answers_of, case, ("omp", "swap"), SolverSettings())
+    paths, sentence = cached(lessons.motions_of, case), lessons.equations_takeaway(case, found)
+    for place, name in zip(st.columns(2), found, strict=True):
+        with place:
+            solver, note = SOLVERS[name], equations.motion_note(case, paths[name])
+            st.markdown(f"**{solver.label}**: {equations.verdict(case, found[name])}")
+            exhibits.chart(
+                f"Motion by {solver.label}", motion(case, paths[name], solver.colour, 170, note), sentence, say=False
+            )
+            st.markdown(typesetting.as_markdown(found[name], case.truth, case.terms, case.names))
+    _conclude(sentence)
+    return frame.APPLICATIONS, {"source": "equations", "degree": case.degree}
 
 
 class Lesson(NamedTuple):
@@ -191,6 +213,12 @@ LESSONS = {
         "Each pair of A's 128 columns has a cosine: 0 if they are perpendicular, and 1 if they cannot be told apart."
         " The largest is the coherence μ, which no matrix can bring below the Welch bound.",
         _matrix,
+    ),
+    "equations": Lesson(
+        "Can a motion give away its equations?",
+        "Lorenz's equations have only seven terms. Each solver looks for them among all monomials in x, y and z, from a"
+        " simulated trajectory in grey. A wrong term is red, and a missing one is boxed.",
+        _equations,
     ),
 }
 

@@ -16,7 +16,8 @@ KEY = "picture_pattern"
 def show(scan: Scan) -> None:
     tool, handled = settings.brush.value, st.session_state.get("handled_stroke", 0)
     brush = {"erases": tool == "erase", "radius": settings.brush_size.value, "handled": handled}
-    st.markdown(f"**Fourier samples**: {100 * scan.mask.mean():.3g}\u00a0%")
+    brush["mirrors"] = scan.given.is_real
+    st.markdown(f"**Fourier samples**: {100 * scan.share_measured:.3g}\u00a0%")
     alt = "The measured Fourier coefficients in white, with the lowest frequencies in the middle."
     exhibits.picture("Pattern", np.fft.fftshift(scan.mask).astype(float), alt, None if tool == "off" else brush)
     if _take_strokes(st.session_state.get(KEY) or {}):

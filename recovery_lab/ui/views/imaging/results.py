@@ -12,6 +12,7 @@ from recovery_lab.scheduling import precedence
 from recovery_lab.scheduling.jobs import all_of
 from recovery_lab.studies import imaging
 from recovery_lab.studies.imaging import Scan, Stage
+from recovery_lab.studies.playground.downloads import npz_of
 from recovery_lab.ui import exhibits, live, settings, text
 from recovery_lab.ui.address import address
 from recovery_lab.ui.views.imaging import pattern
@@ -31,19 +32,30 @@ def show(scan: Scan) -> None:
         _pictures(scan, stages, is_final=not run.postponed and run.complete)
 
     live.show(run, draw, every=0.25, ready=lambda: True, meanwhile=draw)
+    if scan.given.notes:
+        text.notes([*scan.given.notes, "To overrule a guess, see How the file is read, in the sidebar."])
     text.how_to_read(imaging.reading_notes(scan))
 
 
 def _pictures(scan: Scan, stages: list[Stage], is_final: bool) -> None:
     st.markdown(text.literal(imaging.sentence(scan, stages[-1], is_final)))
-    rows = st.container(key="imaging_pictures")
+    rows, result = st.container(key="imaging_pictures"), stages[-1].picture
+    exhibits.offer(
+        "Result (.npz)", "result.npz", lambda: npz_of({"picture": result, "mask": np.fft.fftshift(scan.mask)})
+    )
+    exhibits.offer("Pattern", "pattern.png", lambda: png(np.fft.fftshift(scan.mask).astype(float)))
     first, second, third = rows.columns(3)
     with second:
         _picture(scan, "Result", METHODS[scan.method], stages[-1])
     with third:
-        _picture(scan, "Shrunk", "Simply shrunk", scan.plain)
+        if scan.given.has_original:
+            _picture(scan, "Shrunk", "Simply shrunk", scan.plain)
+        else:
+            _picture(scan, "Zero filling", METHODS["zero"], scan.zero_filled)
     with first:
         pattern.show(scan)
+    if not scan.given.has_original:
+        return
     first, second, third = rows.columns(3)
     with first:
         st.markdown("**Original**")
@@ -56,13 +68,13 @@ def _pictures(scan: Scan, stages: list[Stage], is_final: bool) -> None:
         words = f"{counted(stages[-1].iterations, 'iteration')} {'gain' if gain >= 0 else 'lose'} {abs(gain):.1f} dB."
         with third:
             exhibits.chart("Quality by iteration", charts.progress(scan, stages), f"From zero filling, {words}")
-    exhibits.offer("Pattern", "pattern.png", lambda: png(np.fft.fftshift(scan.mask).astype(float)))
 
 
 def _picture(scan: Scan, name: str, title: str, stage: Stage) -> None:
-    shows_error = settings.errors.value
+    shows_error = settings.errors.value and scan.given.has_original
     shown = charts.ERROR_GAIN * np.abs(stage.picture - scan.recording.values) if shows_error else stage.picture
-    words = imaging.decibels(stage) + (f", error × {charts.ERROR_GAIN}" if shows_error else "")
-    st.markdown(f"**{title}**: {words}")
-    exhibits.picture(name, charts.for_the_eye(shown, scan.non_zeros <= MOST_PIXELS), f"{title}: {words}")
-    exhibits.offer(title, f"{exhibits.slug(title)}.png", partial(png, stage.picture))
+    words = f": {imaging.decibels(stage)}" if scan.given.has_original else ""
+    words += f", error × {charts.ERROR_GAIN}" if shows_error else ""
+    st.markdown(f"**{title}**{words}")
+    exhibits.picture(name, charts.for_the_eye(shown, scan.non_zeros <= MOST_PIXELS), f"{title}{words}")
+    exhibits.offer(title, f"{exhibits.slug(title)}.png", partial(png, charts.for_the_eye(stage.picture, False)))

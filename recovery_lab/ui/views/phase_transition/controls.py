@@ -1,6 +1,5 @@
 """From the Phase transition page's sidebar, or from an opened file, to a `Phase`."""
 
-import copy
 from typing import Any
 
 import pandas as pd
@@ -19,7 +18,6 @@ from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import frame, limits, own_matrix, settings, sidebar, slides, uploads
 from recovery_lab.ui.address import address
 from recovery_lab.ui.cache import cached
-from recovery_lab.ui.controls import Choices
 from recovery_lab.ui.text import literal
 
 CELL_SETTINGS = {"n": settings.n, "m": settings.m, "k": settings.k, "snr_db": settings.snr_db}
@@ -46,7 +44,8 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
             if is_map and not opened:
                 settings.plane.control(buttons=True, width="stretch")
         with more:
-            overlays = overlays_setting(is_map).control()
+            # A map has a label for every solver, and so opens with no formula but the theorem.
+            overlays = (settings.overlays.with_default(("theorem",)) if is_map else settings.overlays).control()
             if is_map:
                 settings.shading.control(buttons=True, width="stretch")
             settings.opens.control(buttons=True, width="stretch")
@@ -64,13 +63,6 @@ def show() -> tuple[Phase, pd.DataFrame | None]:
     if problem := st.session_state.get("open_problem"):
         st.error(literal(problem), icon=":material/block:")
     return Phase(spec, axis, at, metric, overlays, level), table
-
-
-def overlays_setting(is_map: bool) -> Choices:
-    """A map has a label for every solver, and so opens with no formula but the theorem."""
-    setting = copy.copy(settings.overlays)
-    setting.default = ("theorem",) if is_map else setting.default
-    return setting
 
 
 def _sweep_controls(axis: str | None, shares: bool, more: DeltaGenerator, own: OwnMatrix | None) -> tuple[Spec, Cell]:

@@ -1,1 +1,1 @@
-"""The Real signals page's controls and layout."""
+"""The Applications page's views of sound, and of signals that are measured block by block."""

@@ -1,4 +1,4 @@
-"""The Real signals page's view of a signal or a picture, measured block by block."""
+"""The Applications page's view of a signal or a picture, measured block by block."""
 
 import re
 from functools import partial
@@ -25,6 +25,10 @@ from recovery_lab.wording import counted, listing
 from solvers.registry import SOLVERS
 
 CEILING = "Best k terms"
+WHY_IT_FAILS = (
+    "Sparse recovery pays for not knowing where the large coefficients are. Here we do know: a smooth signal keeps them"
+    " at its coarse scales, which is just what shrinking measures."
+)
 
 
 def controls(source: str) -> tuple[Sensing, tuple[str, ...], SolverSettings]:
@@ -57,7 +61,7 @@ def controls(source: str) -> tuple[Sensing, tuple[str, ...], SolverSettings]:
 
 def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings) -> None:
     """A job for each solver, so the quick ones appear without the others."""
-    own = settings.source.value == "upload"
+    own = settings.source.with_default("ecg").value == "upload"
     work = [Tasks(tuple(sensing.tasks(name, options)), holds_gil(name, options.engine), own) for name in solvers]
     run = live.attach("real", *map(all_of, work), automatic=10, preview=0)
     ceiling = sensing.best_k_term()
@@ -76,6 +80,8 @@ def results(sensing: Sensing, solvers: tuple[str, ...], options: SolverSettings)
             _why_blocks_do_poorly()
             _pictures(sensing, best, done)
         else:
+            if not own:
+                st.caption(WHY_IT_FAILS)
             figure = charts.signals(sensing.recording.values, [best, *done])
             exhibits.chart(
                 "Reconstructions", figure, sentence, say=False, data=lambda: _samples(sensing, [best, *done])

@@ -1,4 +1,4 @@
-"""The Real signals page's view of sound."""
+"""The Applications page's view of sound."""
 
 from functools import partial
 
@@ -60,7 +60,8 @@ def results(sampling: Sampling, solvers: tuple[str, ...], options: SolverSetting
         [
             sampling.sound.about,
             "Each chart is a spectrum: how strong each frequency is. A few tones are a few spikes, and so are sparse.",
-            f"The greedy solvers are told k = {sampling.k}: a tone takes two columns, for its strength and its phase.",
+            f"The greedy solvers are told k = {sampling.k}: a whole tone takes two columns, for its strength"
+            f" and its phase.",
             "Tones whose frequencies add up to, or differ by, a multiple of the sampling rate have the same even"
             " samples. A greedy solver then takes the lowest, and ℓ1 shares the sound out among them.",
             "A low tone needs headphones: a laptop plays little below 150 Hz.",
