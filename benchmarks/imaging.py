@@ -47,7 +47,7 @@ def photograph_row() -> Row:
 
 def complex_rows() -> Iterator[Row]:
     """A third of the coefficients of a picture with a phase. SigPy gets the best of its penalties, and each gets just
-    the iterations that bring it to within 0.05 dB of SigPy's best."""
+    the iterations that bring it to within 0.05 dB of the lower of the two bests."""
     mask = sampling_mask((256, 256), 1 / 3, real=False, centred=True)
     for name in ("scan", "photo"):
         picture = with_phase(named(name).values)
@@ -62,15 +62,21 @@ def complex_rows() -> Iterator[Row]:
         yield Row(words, f"{best:.1f} dB", f"zero filling {zero:.1f} dB", best - zero, at_least=4)
         scores = {penalty: [score(x) for x in sigpy_iterates(given, mask, penalty, 300)] for penalty in PENALTIES}
         penalty = max(scores, key=lambda penalty: max(scores[penalty]))
-        reached = max(scores[penalty]) - 0.05
+        their_best, our_scores = max(scores[penalty]), {i: score(ours(iterations=i)) for i in range(5, 125, 5)}
+        our_best = max(our_scores.values())
+        yield Row(
+            "… dB short of SigPy's best",
+            f"{our_best:.2f} dB",
+            f"SigPy {their_best:.2f} dB",
+            their_best - our_best,
+            at_most=0.05,
+        )
+        reached = min(their_best, our_best) - 0.05
         their_count = 1 + next(i for i, one in enumerate(scores[penalty]) if one >= reached)
-        our_count = next((i for i in range(5, 200, 5) if score(ours(iterations=i)) >= reached), None)
-        assert our_count, f"SigPy reaches {reached:.2f} dB, and we do not"
+        our_count = next(i for i, one in our_scores.items() if one >= reached)
         theirs = partial(sigpy_iterates, given, mask, penalty, their_count)
         time, peer = race(partial(ours, iterations=our_count), theirs, rounds=3)
-        yield Row(
-            f"… to SigPy's best, {reached:.1f} dB", spelled(time), f"SigPy {spelled(peer)}", time / peer, at_most=0.5
-        )
+        yield Row(f"… to {reached:.2f} dB", spelled(time), f"SigPy {spelled(peer)}", time / peer, at_most=0.5)
 
 
 def sigpy_iterates(given: np.ndarray, mask: np.ndarray, penalty: float, iterations: int) -> list[np.ndarray]:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from benchmarks.report import Row, seconds, spelled
 from recovery_lab.experiments import Spec, run_sweep
 from recovery_lab.experiments.design import Cell
 from recovery_lab.experiments.thresholds import threshold_from_counts
+from recovery_lab.plots import plot_curves
+from recovery_lab.plots.style import as_file
 from recovery_lab.studies.formulas import Model
 from recovery_lab.studies.phase_transition import grids
 from solvers.registry import DEFAULT_SOLVERS
@@ -67,7 +70,7 @@ def speed_rows() -> Iterator[Row]:
         page_times(page, f"{server.url}/phase_transition?m=64&k=4")  # the server and the browser load their code
         for name, query, spec, target in views:
             first, ended, with_theory = page_times(page, f"{server.url}/phase_transition?{query}")
-            even = seconds(lambda spec=spec: run_sweep(replace(spec, seed=1), jobs=2))  # type: ignore[misc]
+            even = seconds(partial(run_sweep, replace(spec, seed=1), jobs=2))
             ours = f"{spelled(ended)}; with all theory {spelled(with_theory)}"
             yield Row(name, ours, f"even {spelled(even)}", ended / even, at_most=target)
             allowed = f"allowed {spelled(target * even)}"
@@ -96,6 +99,17 @@ def accuracy_rows() -> Iterator[Row]:
             yield Row(work, f"{100 * ours:.1f} %", f"even {100 * theirs:.1f} %", ours / theirs, at_most=1.2)
 
 
+def plot_row() -> Row:
+    """The first plot of a session, with matplotlib's import, and saved as PDF."""
+    spec = curves(256, 10, adaptive=True)
+    table, sweep = run_sweep(spec), seconds(lambda: run_sweep(spec))
+    plotting = seconds(lambda: as_file([partial(plot_curves, table)]))
+    return Row(
+        "a PDF of the default sweep", spelled(plotting), f"the sweep {spelled(sweep)}", plotting / sweep, at_most=1
+    )
+
+
 def rows() -> Iterator[Row]:
+    yield plot_row()
     yield from speed_rows()
     yield from accuracy_rows()

@@ -1,5 +1,6 @@
 """Your own solver, beside the built-in ones.
 
+    recovery-lab check examples/mine.py --like omp          where it parts from OMP, and why
     recovery-lab --plugin examples/mine.py                  the dashboard
     recovery-lab solve --plugin examples/mine.py --solver mine --matrix problem.npz -k 10
 

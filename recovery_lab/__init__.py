@@ -1,7 +1,53 @@
-"""Recovery Lab: problems, experiments, charts and the dashboard around the `solvers` and `theory` packages."""
+"""Recovery Lab: problems, experiments, plots and the dashboard around the `solvers` and `theory` packages.
 
-from recovery_lab import moved
+The names that most scripts need can be imported from here. Each is loaded when it is first used.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from recovery_lab import moved, shadows
+
+if TYPE_CHECKING:
+    from recovery_lab.checking import check_solver
+    from recovery_lab.experiments import Spec, run_sweep, thresholds_of
+    from recovery_lab.plots import plot_curves, plot_map, plot_recovery
+    from recovery_lab.problems import make_problem
+    from recovery_lab.regression import SparseRegressor, SparseRegressorCV
 
 __version__ = "0.2.0"
+__all__ = [
+    "SparseRegressor",
+    "SparseRegressorCV",
+    "Spec",
+    "check_solver",
+    "make_problem",
+    "plot_curves",
+    "plot_map",
+    "plot_recovery",
+    "run_sweep",
+    "thresholds_of",
+]
+
+_HOMES = {
+    "checking": ("check_solver",),
+    "experiments": ("Spec", "run_sweep", "thresholds_of"),
+    "plots": ("plot_curves", "plot_map", "plot_recovery"),
+    "problems": ("make_problem",),
+    "regression": ("SparseRegressor", "SparseRegressorCV"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
 
 moved.install()
+shadows.install()

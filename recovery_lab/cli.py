@@ -28,6 +28,15 @@ def array_name(text: str) -> tuple[str, str]:
     return role, name
 
 
+def condition(text: str) -> tuple[str, str]:
+    name, _, values = text.partition("=")
+    if name not in ("solver", "n", "m", "k", "L", "snr_db") or not values:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not like k=10 or solver=omp,bp. It may name solver, n, m, k, L or snr_db"
+        )
+    return name, values
+
+
 def _add_plugin_option(parser: argparse.ArgumentParser, name: str) -> None:
     """It may come before a command or after it. With one name, the later would replace the earlier."""
     words = "a Python file with solvers of your own; may be repeated"
@@ -104,6 +113,23 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_plugin_option(solve, "more_plugins")
 
+    plot = commands.add_parser("plot", help="draw a results table")
+    plot.add_argument("results", type=Path, metavar="RESULTS.csv")
+    plot.add_argument("--out", type=Path, required=True, metavar="FIGURE.pdf", help="or .svg, or .png")
+    plot.add_argument("--metric", choices=("err", "prr", "nmse"), default="err")
+    plot.add_argument(
+        "--where", type=condition, action="append", default=[], metavar="NAME=VALUES", help="as in k=10,20"
+    )
+    plot.add_argument("--no-theory", action="store_true", help="draw the measurements alone")
+
+    check = commands.add_parser("check", help="compare your solver with another, and explain where they part")
+    check.add_argument("file", type=Path, metavar="FILE.py", help="its solvers are marked with @solver")
+    check.add_argument("--like", default="omp", metavar="SOLVER", help="the solver to agree with (default: omp)")
+    check.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to save a problem on which they part (default: here)"
+    )
+    _add_plugin_option(check, "more_plugins")
+
     paper = commands.add_parser("paper", help="reproduce the paper's figures")
     paper.add_argument("--out", type=Path, required=True, metavar="DIR")
     paper.add_argument("--trials", type=positive, default=1000, metavar="N", help="(default: the paper's 1000)")
@@ -121,7 +147,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if paths := arguments.plugin + getattr(arguments, "more_plugins", []):
             loading = importlib.import_module("recovery_lab.plugins.loading")
             loading.install(loading.load_files(paths))
-        importlib.import_module(f"recovery_lab.commands.{arguments.command or 'serve'}").main(arguments)
+        status = importlib.import_module(f"recovery_lab.commands.{arguments.command or 'serve'}").main(arguments)
     except InputError as error:
         message = str(error)
     except OSError as error:
@@ -131,6 +157,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     else:
-        return 0
+        return status or 0
     print(f"recovery-lab: {message}", file=sys.stderr)
     return 2

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
+MOST_PRINTED = 6  # non-zeros
+
 
 class StopReason(StrEnum):
     """Why a solver stopped. Each member is also a readable string."""
@@ -53,6 +55,14 @@ class Recovery:
     steps: tuple[Step, ...] = ()  # greedy, with trace=True
     engine: str = ""  # convex: "path", or cvxpy and the solver that it called
     fell_back: bool = False  # the path engine was asked, and handed the problem to cvxpy
+
+    def __repr__(self) -> str:
+        entries = [f"{j}: {self.x[j]:.4g}" for j in self.support[:MOST_PRINTED]]
+        entries += [f"… {len(self.support) - MOST_PRINTED} more"] if len(self.support) > MOST_PRINTED else []
+        return (
+            f"Recovery({len(self.support)} of {len(self.x)} entries: {{{', '.join(entries)}}},"
+            f" residual_norm={self.residual_norm:.3g}, iterations={self.iterations}, stop_reason='{self.stop_reason}')"
+        )
 
     def __post_init__(self) -> None:
         for array in (self.x, self.support, self.residual_norms):

@@ -26,7 +26,15 @@ EXPORTED = [
     getattr(package, name)
     for package in map(
         importlib.import_module,
-        ("solvers", "theory", "recovery_lab.experiments", "recovery_lab.problems", "recovery_lab.imaging"),
+        (
+            "solvers",
+            "theory",
+            "recovery_lab.experiments",
+            "recovery_lab.problems",
+            "recovery_lab.imaging",
+            "recovery_lab.plots",
+            "recovery_lab.checking",
+        ),
     )
     for name in package.__all__
 ]

@@ -1,6 +1,7 @@
 """The charts that only the Paper page needs."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,17 +16,28 @@ from solvers.registry import SOLVERS
 _OLS = SOLVERS["aols"].colour
 
 
+def fitted_lines(
+    table: pd.DataFrame, m: int, ours: tuple[float, float], quoted: tuple[float, float]
+) -> list[tuple[str, Floats, Floats, dict[str, Any]]]:
+    """The name, k, n and look of each line n = slope·k ln m + intercept."""
+    k = table["k"].to_numpy(float)
+    lines: list[tuple[str, tuple[float, float], Floats, dict[str, Any]]] = [
+        ("our fit", ours, k[table["n"].notna()], {"color": _OLS, "width": 2}),
+        ("the paper's fit (quoted)", quoted, k, {"color": GREY, "dash": "dash", "width": 2}),
+    ]
+    return [
+        (name, reach, slope * reach * math.log(m) + intercept, look)
+        for name, (slope, intercept), reach, look in lines
+        if not math.isnan(slope)
+    ]
+
+
 def least_measurements(table: pd.DataFrame, m: int, ours: tuple[float, float], quoted: tuple[float, float]) -> Plot:
     """The least n for each k, with lines n = slope·k ln m + intercept."""
     k, n = table["k"].to_numpy(float), table["n"].to_numpy()
     errors = {"array": np.nan_to_num(table["n_high"] - n), "arrayminus": np.nan_to_num(n - table["n_low"]), "width": 3}
     traces = [theme.markers("OLS, measured", k, n, {"color": _OLS, "size": 9}, error_y=errors | {"color": _OLS})]
-    for name, (slope, intercept), reach, style in (
-        ("our fit", ours, k[~np.isnan(n)], {"color": _OLS, "width": 2}),
-        ("the paper's fit (quoted)", quoted, k, {"color": GREY, "dash": "dash", "width": 2}),
-    ):
-        if not math.isnan(slope):
-            traces.append(theme.line(name, reach, slope * reach * math.log(m) + intercept, style))
+    traces += [theme.line(*line) for line in fitted_lines(table, m, ours, quoted)]
     yaxis = theme.axis(f"least {AXES['n']}", rangemode="tozero")
     return theme.figure(traces, height=380, xaxis=theme.axis(AXES["k"]), yaxis=yaxis, labels=True)
 

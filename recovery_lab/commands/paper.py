@@ -1,4 +1,4 @@
-"""`recovery-lab paper`: every figure as stand-alone HTML, with its table and the verdicts on its claims."""
+"""`recovery-lab paper`: every figure as stand-alone HTML and as PDF, with its table and the verdicts on its claims."""
 
 import itertools
 import time
@@ -15,6 +15,7 @@ from recovery_lab.files.spreadsheet import to_csv
 from recovery_lab.paper import FIGURES
 from recovery_lab.paper.report import Choices, Figure
 from recovery_lab.paper.sampling import SNR_READINGS
+from recovery_lab.plots.style import as_file
 from recovery_lab.scheduling.jobs import Bundle
 from recovery_lab.scheduling.pool import server_pool
 
@@ -54,6 +55,8 @@ def main(arguments: Namespace) -> None:
         )
         page = standalone_html(title, report.panels, [figure.setting, variant, *report.notes], claims)
         write_text(arguments.out / f"{name}.html", page)
+        with replacing(arguments.out / f"{name}.pdf") as file:
+            file.write(as_file(report.painters))
         verdicts.append(claims.assign(figure=name))
         for path, table in ((f"{name}.csv", report.table), ("claims.csv", pd.concat(verdicts))):
             with replacing(arguments.out / path) as file:

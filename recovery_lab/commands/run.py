@@ -11,7 +11,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.headless import complete
+from recovery_lab.experiments.headless import complete, progress_bar
 from recovery_lab.files.checkpoint import load_checkpoint, save_checkpoint
 from recovery_lab.files.results import read_spec_file, write_results
 from recovery_lab.plugins.patience import GIVEN_UP
@@ -20,7 +20,6 @@ from recovery_lab.processes import WorkerLost
 from recovery_lab.studies.phase_transition.captions import engine_note, failure_note
 
 SAVE_SECONDS = 2.0
-COUNT_SECONDS = 0.5
 
 
 def main(arguments: Namespace) -> None:
@@ -34,27 +33,23 @@ def main(arguments: Namespace) -> None:
     if checkpoint.exists():
         print(f"Resuming from {checkpoint}: {finished} of {spec.trials} trials are done.", file=sys.stderr)
 
-    bar = tqdm(total=spec.trials, initial=finished, unit="trial", mininterval=0.2 if sys.stderr.isatty() else 10)
-    next_count, next_save, explained = 0.0, time.monotonic() + SAVE_SECONDS, set[tuple[str, bool]]()
+    next_save, explained = time.monotonic() + SAVE_SECONDS, set[tuple[str, bool]]()
 
     def after_batch() -> None:
-        nonlocal next_count, next_save
+        nonlocal next_save
         for name, cause in records.causes.items():
             if (news := (name, cause.startswith(GIVEN_UP))) not in explained:
-                bar.write(f"{name} failed in a trial, and the run goes on. {cause}", file=sys.stderr)
+                tqdm.write(f"{name} failed in a trial, and the run goes on. {cause}", file=sys.stderr)
                 explained.add(news)
-        if time.monotonic() >= next_count:  # counting takes time in proportion to the trials
-            bar.update(max(0, records.reached(spec.trials) - bar.n))
-            next_count = time.monotonic() + COUNT_SECONDS
+        show_progress()
         if (start := time.monotonic()) >= next_save:
             save_checkpoint(checkpoint, spec, records)
             next_save = start + max(SAVE_SECONDS, 20 * (time.monotonic() - start))
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with bar:
+        with progress_bar(records, spec.trials, mininterval=0.2 if sys.stderr.isatty() else 10) as show_progress:
             complete(records, spec.trials, jobs=arguments.jobs, scheduler=arguments.scheduler, after_batch=after_batch)
-            bar.update(spec.trials - bar.n)
         table = spec.tabulate(records)
         write_results(out, spec, table)
     except BaseException as error:

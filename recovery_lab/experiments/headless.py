@@ -3,16 +3,20 @@
 import importlib
 import itertools
 import queue
+import sys
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 import pandas as pd
+from tqdm import tqdm
 
 from recovery_lab.errors import InputError
-from recovery_lab.experiments.adaptive import records_for
+from recovery_lab.experiments.adaptive import Adaptive, records_for
 from recovery_lab.experiments.batches import Block, Solved, solve_block
 from recovery_lab.experiments.blas import one_blas_thread
 from recovery_lab.experiments.design import Design
@@ -22,11 +26,16 @@ from recovery_lab.experiments.spec import Spec
 from recovery_lab.processes import Worker, core_count
 
 QUEUED_ON_DASK = 512
+COUNT_SECONDS = 0.5
+
+_interrupted: dict[Design | Adaptive, Records] = {}  # the last sweep that was interrupted
 
 Submit = Callable[[Block, range], Future]  # start one batch
 
 
-def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
+def run_sweep(
+    spec: Spec, *, jobs: int | None = None, scheduler: str | None = None, progress: bool | None = None
+) -> pd.DataFrame:
     """Solve all of a spec's random problems, and sum up the results. They do not depend on where they are computed.
 
     Parameters
@@ -34,10 +43,12 @@ def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = No
     spec : the grid, the solvers and the number of trials
     jobs : how many cores to use; None for all
     scheduler : the address of a Dask scheduler to use instead
+    progress : whether a sweep of over two seconds shows a bar; None for only in a terminal or a notebook
 
     Returns
     -------
-    A table with one row for each solver, L and cell of the grid. docs/sweeps.md lists its columns.
+    A table with one row for each solver, L and cell of the grid. docs/sweeps.md lists its columns. An interrupt gives
+    the table so far, with a warning, and the same call then goes on from there.
 
     Source: the rates ERR and PRR are those of Section V of Hashemi and Vikalo, "Sampling Requirements and Accelerated
     Schemes for Sparse Linear Regression with Orthogonal Least-Squares".
@@ -45,11 +56,39 @@ def run_sweep(spec: Spec, *, jobs: int | None = None, scheduler: str | None = No
     >>> run_sweep(Spec(n=40, m=80, k=[2, 35], solvers="aols", trials=10))["err"].tolist()
     [1.0, 0.0]
     """
-    records = records_for(spec.work())
-    complete(records, spec.trials, jobs=jobs, scheduler=scheduler)
+    records = _interrupted.pop(spec.work(), None) or records_for(spec.work())
+    is_watched = (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
+    try:
+        with progress_bar(
+            records, spec.trials, delay=2, disable=not (is_watched if progress is None else progress)
+        ) as show:
+            complete(records, spec.trials, jobs=jobs, scheduler=scheduler, after_batch=show)
+    except KeyboardInterrupt:
+        if not records.counts(spec.trials).any():
+            raise
+        _interrupted.clear()
+        _interrupted[spec.work()] = records
+        done = f"{records.reached(spec.trials):,} of {spec.trials:,}"
+        warnings.warn(f"Interrupted: this table has only {done} trials. The same call goes on from here.", stacklevel=2)
     for name, cause in records.causes.items():
         warnings.warn(f"{name} failed in some trials, which count as not recovered. {cause}", stacklevel=2)
     return spec.tabulate(records)
+
+
+@contextmanager
+def progress_bar(records: Records, trials: int, **options: Any) -> Iterator[Callable[[], None]]:
+    """Yields the function that moves the bar. The options are tqdm's."""
+    next_count = 0.0
+
+    def show() -> None:
+        nonlocal next_count
+        if not bar.disable and time.monotonic() >= next_count:  # counting takes time in proportion to the trials
+            bar.update(max(0, records.reached(trials) - bar.n))
+            next_count = time.monotonic() + COUNT_SECONDS
+
+    with tqdm(total=trials, initial=records.reached(trials), unit="trial", **options) as bar:
+        yield show
+        bar.update(trials - bar.n)
 
 
 def complete(

@@ -139,6 +139,16 @@ class Spec:
                     f"{key} = {value} exceeds {limit_key} = {limit}{why}. Lower {key} or raise {limit_key}."
                 )
 
+    def __repr__(self) -> str:
+        """Only what is not the default. It is Python that makes the same spec, but for your own matrix or solvers."""
+        return f"Spec({', '.join(f'{key}={text}' for key, text in self.arguments().items())})"
+
+    def arguments(self) -> dict[str, str]:
+        """Each key that is not at its default, and its value as Python. The grid comes first."""
+        defaults = {one.name: one.default for one in fields(self)}
+        keys = dict.fromkeys(("n", "m", "k", "k_over_n", *KEYS))
+        return {key: _as_python(getattr(self, key)) for key in keys if getattr(self, key) != defaults[key]}
+
     @property
     def criterion(self) -> Success:
         return Success(self.success, self.threshold)
@@ -232,6 +242,18 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"The spec is not valid TOML: {error}.{where}") from None
     except RecursionError:
         raise InputError("The spec is not valid TOML: its brackets nest too deeply.") from None
+
+
+def _as_python(value: Any) -> str:
+    if isinstance(value, OwnMatrix):
+        return f"<your {value.shape[0]} × {value.shape[1]} matrix {value.digest}>"
+    if not isinstance(value, tuple):
+        return repr(value)
+    if len(value) > 3 and all(type(one) is int for one in value):
+        evenly = range(value[0], value[-1] + 1, max(1, value[1] - value[0]))
+        if len(evenly) == len(value) and tuple(evenly) == value:
+            return repr(evenly)
+    return repr(value[0] if len(value) == 1 else list(value))
 
 
 def _is_given(value: Any) -> bool:

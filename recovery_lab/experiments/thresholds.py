@@ -11,7 +11,6 @@ from scipy.special import ndtri
 from solvers.recovery import Floats
 
 RESAMPLES = 200
-LOGARITHMIC = ("n", "m")  # parameters whose grids are geometric, and are interpolated in their logarithms
 RARE = 5  # failures to expect at a level; with one, a "95 %" interval covers the true crossing only 3 times in 4
 
 

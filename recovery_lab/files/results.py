@@ -83,6 +83,12 @@ def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
             raise InputError(f"The column {name} must hold numbers: {error}.") from None
     if table.duplicated(REQUIRED[:6]).any():
         raise InputError("The table has several rows for one solver and cell. Open one run at a time.")
+    return spec_of(table), table.astype({"L": "Int64", "snr_db": float, "trials": float}).fillna({"trials": 0})
+
+
+def spec_of(table: pd.DataFrame) -> Spec:
+    """The spec that a results table, or some of its rows, came from."""
+    table = table.replace("", np.nan)
 
     def distinct(name: str) -> list[object]:
         return table[name].drop_duplicates().tolist()
@@ -103,9 +109,7 @@ def read_results(data: bytes) -> tuple[Spec, pd.DataFrame]:
     mapping["adaptive"] = "adaptive" in table
     if mapping.get("matrix") == OWN:
         mapping["matrix"] = _absent_matrix(table)
-    return Spec.from_mapping(mapping, _absent_plugins(table)), table.astype(
-        {"L": "Int64", "snr_db": float, "trials": float}
-    ).fillna({"trials": 0})
+    return Spec.from_mapping(mapping, _absent_plugins(table))
 
 
 def _absent_matrix(table: pd.DataFrame) -> OwnMatrix:

@@ -12,6 +12,7 @@ from recovery_lab.charts.phase_transition import curves
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.paper.report import FULL, OPEN, QUICK, Choices, Claim, Figure, Panel, Report, verdict
+from recovery_lab.plots import plot_curves
 from recovery_lab.scheduling.jobs import Bundle, Need, all_of
 from recovery_lab.studies import cost
 from recovery_lab.studies.phase_transition import headlines
@@ -70,7 +71,8 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
         "Run times depend on the code as much as on the method: OLS is plain NumPy, GOLS and OMP are compiled, and ℓ1"
         " and LASSO go through cvxpy, a general solver.",
     ]
-    return Report(panels, claims, table.merge(times, "left"), notes)
+    painters = [partial(plot_curves, table, metric=metric, theory=False) for metric in ("err", "prr")]
+    return Report(panels, claims, table.merge(times, "left"), notes, painters)
 
 
 def _leads(table: pd.DataFrame, metric: str, says: str, leaders: list[Series], rivals: list[Series]) -> Claim:

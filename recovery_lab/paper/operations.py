@@ -7,6 +7,7 @@ import pandas as pd
 
 from recovery_lab.charts import cost as charts
 from recovery_lab.paper.report import FULL, Choices, Claim, Figure, Panel, Report, verdict
+from recovery_lab.plots.paper import plot_operations
 from recovery_lab.scheduling.jobs import Bundle, Need, Tasks, all_of
 from recovery_lab.studies import cost
 from theory.cost import aols_operations, crossover, ols_operations
@@ -36,7 +37,12 @@ def _formulas(choices: Choices, bundle: Bundle) -> Report:
         _about("At n = 128 and small k, it is about 10 times cheaper.", 10, 128, 256),
         _about("At large n and small k, it is about 100 times cheaper.", 100, 2000, 2048),
     ]
-    return Report(panels, claims, pd.concat(tables), ["The last term of Table I's AOLS row lacks the text's factor n."])
+    painters = [
+        partial(plot_operations, table, "k", title=panel.name) for table, panel in zip(tables, panels, strict=True)
+    ]
+    return Report(
+        panels, claims, pd.concat(tables), ["The last term of Table I's AOLS row lacks the text's factor n."], painters
+    )
 
 
 def _counting(number: int, choices: Choices) -> Sequence[Need]:
@@ -66,7 +72,13 @@ def _counted(number: int, choices: Choices, bundle: Bundle) -> Report:
         "As printed, neither algorithm stops early, so every trial has the same count. We run one problem at each"
         " point, and three at full size, in place of the paper's 1000."
     )
-    return Report([Panel("Operations counted", charts.operations(table, along), sentence)], claims, table, [note])
+    return Report(
+        [Panel("Operations counted", charts.operations(table, along), sentence)],
+        claims,
+        table,
+        [note],
+        [partial(plot_operations, table, along)],
+    )
 
 
 FIGURES = (

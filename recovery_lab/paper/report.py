@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from recovery_lab.charts.plot import Plot
+from recovery_lab.plots.style import Painter
 from recovery_lab.scheduling.jobs import Bundle, Need
 from recovery_lab.wording import listing
 
@@ -41,6 +42,7 @@ class Report:
     claims: Sequence[Claim]
     table: pd.DataFrame
     notes: Sequence[str] = field(default_factory=list)
+    painters: Sequence[Painter] = ()  # the panels for a PDF
 
     def summary(self) -> str:
         words = {YES: "borne out", PARTLY: "partly borne out", NO: "not borne out", OPEN: "undecided"}

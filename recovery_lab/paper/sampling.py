@@ -13,6 +13,7 @@ from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.experiments.metrics import Success
 from recovery_lab.experiments.thresholds import Estimate, crossing, resampled_rates, trials_for_interval, with_interval
 from recovery_lab.paper.report import OPEN, Choices, Claim, Figure, Panel, Report, verdict
+from recovery_lab.plots.paper import plot_least_measurements
 from recovery_lab.scheduling.jobs import Bundle, Need
 from recovery_lab.studies.phase_transition.grids import geometric
 from recovery_lab.studies.phase_transition.headlines import spelled
@@ -89,7 +90,8 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
     else:
         sentence = f"For {percent(quoted.level)} success, n ≈ {slope.value:.2f}·k ln m + {intercept.value:.1f}."
         sentence = sentence.replace("+ -", "− ")
-    figure = charts.least_measurements(table, M, (slope.value, intercept.value), (quoted.slope, quoted.intercept))
+    drawn = table, M, (slope.value, intercept.value), (quoted.slope, quoted.intercept)
+    figure = charts.least_measurements(*drawn)
     missing = [str(k) for k, n in zip(KS, found, strict=True) if math.isnan(n)]
     claims = _claims(number, missing, slope, intercept, r_squared) if bundle.settled and len(successes) else []
     if len(successes) < trials_for_interval(quoted.level):
@@ -103,7 +105,13 @@ def _report(number: int, choices: Choices, bundle: Bundle) -> Report:
         notes.append(
             "Section V defines SNR by norms and Remark 2 by squared norms. We take ‖x‖ for ‖Ax‖, its typical value."
         )
-    return Report([Panel("Least measurements", figure, sentence)], claims, table, notes)
+    return Report(
+        [Panel("Least measurements", figure, sentence)],
+        claims,
+        table,
+        notes,
+        [partial(plot_least_measurements, *drawn)],
+    )
 
 
 def _claims(number: int, missing: list[str], slope: Estimate, intercept: Estimate, r_squared: Estimate) -> list[Claim]:

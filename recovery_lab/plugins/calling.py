@@ -32,7 +32,7 @@ class Plugin:
 
     def timed(self, A: np.ndarray, y: np.ndarray, **options: Any) -> tuple[Recovery, float]:
         """With the function's own seconds, which leave out the trip to its process."""
-        reply = self._ask(A, y, options)
+        reply = self.ask(A, y, options)
         if reply.failure:
             raise (Hung if reply.is_stuck else SolverFailure)(reply.failure)
         given = reply.answer if isinstance(reply.answer, Recovery) else None
@@ -43,7 +43,8 @@ class Plugin:
             recovery = replace(given, support=order, residual_norm=recovery.residual_norm)
         return recovery, reply.seconds
 
-    def _ask(self, A: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> guest.Reply:
+    def ask(self, A: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> guest.Reply:
+        """All that its process reports. Nothing is raised."""
         try:
             worker = _idle.get_nowait()
         except queue.Empty:

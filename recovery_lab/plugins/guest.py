@@ -28,6 +28,7 @@ class Reply(NamedTuple):
     seconds: float = 0.0
     failure: str = ""
     is_stuck: bool = False  # the function still runs, so the process must be ended
+    changed: tuple[str, ...] = ()  # which of A and y it wrote into
 
 
 @functools.lru_cache(maxsize=16)
@@ -54,7 +55,11 @@ def call(
         except BaseException as error:
             replies.append(Reply(failure=describe(error, sources)))
         else:
-            replies.append(_checked(answer, seconds, A.shape[1], np.iscomplexobj(A) or np.iscomplexobj(y)))
+            reply = _checked(answer, seconds, A.shape[1], np.iscomplexobj(A) or np.iscomplexobj(y))
+            pairs = zip("Ay", (A, y), copies, strict=True)
+            replies.append(
+                reply._replace(changed=tuple(name for name, given, copy in pairs if not np.array_equal(given, copy)))
+            )
 
     thread = threading.Thread(target=run, daemon=True)
     thread.start()

@@ -51,6 +51,15 @@ def entry_for(function: Callable[..., Any], place: int = 0, modules: Sequence[Mo
     )
 
 
+def entry_of_solver(solver: str | Callable[..., Any]) -> Solver:
+    """For a name in the registry, one of our functions, or one of the user's."""
+    if callable(solver):
+        return next((one for one in SOLVERS.values() if one.function is solver), None) or entry_for(solver)
+    if not isinstance(solver, str) or solver not in SOLVERS:
+        raise InputError(f"The solver {excerpt(solver)} is neither a function nor one of {', '.join(SOLVERS)}.")
+    return SOLVERS[solver]
+
+
 def absent_entry(name: str, takes_L: bool = False, source_hash: str = "") -> Solver:
     """For drawing the results of a plugin that is not loaded."""
     return _entry(name, name, sum(name.encode()), Plugin(b"", (), 0), ("L",) if takes_L else (), source_hash)

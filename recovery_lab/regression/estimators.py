@@ -11,14 +11,13 @@ from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from recovery_lab.errors import InputError
-from recovery_lab.plugins.loading import entry_for
+from recovery_lab.plugins.loading import entry_of_solver
 from recovery_lab.problems.dataset import Dataset, Rows
 from recovery_lab.regression import folds
 from recovery_lab.regression.fitting import fit_k
 from recovery_lab.regression.model import Fit, FitSettings
 from recovery_lab.regression.validation import choose_k
 from recovery_lab.wording import excerpt, some
-from solvers.registry import SOLVERS, Solver
 
 SPARSE = ("csr", "csc")
 
@@ -50,16 +49,9 @@ class _SparseModel(RegressorMixin, BaseEstimator):
 
     def _settings(self) -> FitSettings:
         _require_count("L", self.L, 1)
-        return FitSettings(self._entry(), bool(self.fit_intercept), self.L, "path", self._kept(), bool(self.positive))
-
-    def _entry(self) -> Solver:
-        if callable(self.solver):
-            return next((one for one in SOLVERS.values() if one.function is self.solver), None) or entry_for(
-                self.solver
-            )
-        if not isinstance(self.solver, str) or self.solver not in SOLVERS:
-            raise InputError(f"solver={self.solver!r} is neither a function nor one of {', '.join(SOLVERS)}.")
-        return SOLVERS[self.solver]
+        return FitSettings(
+            entry_of_solver(self.solver), bool(self.fit_intercept), self.L, "path", self._kept(), bool(self.positive)
+        )
 
     def _kept(self) -> tuple[int, ...]:
         names, count, places = list(getattr(self, "feature_names_in_", ())), self.n_features_in_, []

@@ -14,6 +14,9 @@ def test_the_paper_command_writes_pages_that_stand_alone(tmp_path):
     page = (tmp_path / "new" / "figure-7.html").read_text(encoding="utf-8")
     assert page.count('class="plotly-graph-div"') == 3
     assert not re.search(r"<script[^>]* src=", page)
+    for number in (1, 2, 7):
+        pdf = (tmp_path / "new" / f"figure-{number}.pdf").read_bytes()
+        assert pdf.startswith(b"%PDF") and b"/Type3" not in pdf
     assert len(pd.read_csv(tmp_path / "new" / "figure-7.csv")) == 7 * 32
     assert set(pd.read_csv(tmp_path / "new" / "claims.csv")["figure"]) == {"figure-1", "figure-2", "figure-7"}
 

@@ -9,38 +9,30 @@ import pandas as pd
 
 from recovery_lab.charts import theme
 from recovery_lab.charts.lines import shared_lines
+from recovery_lab.charts.phase_transition.numbers import (
+    along_axis,
+    curve_labels,
+    formula_name,
+    is_logarithmic,
+    measured_curves,
+)
 from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.charts.theme import THEORY
 from recovery_lab.experiments.design import Series
 from recovery_lab.studies.formulas import Point, formula_of, own_formula, points_of
-from recovery_lab.studies.phase_transition.view import AXES, METRICS, NMSE_FLOOR, Phase, by_series
+from recovery_lab.studies.phase_transition.view import AXES, METRICS, Phase
 from recovery_lab.wording import counted
 
 MARGIN = {"l": 72, "r": 16, "t": 24, "b": 54}  # fits the labels: plotly widens a margin by drawing all again
-LINE_WIDTH = 0.011  # as a rate, or in decades of error: curves that stay this close cannot be told apart
 MOST_BANDS = 2  # with more lines than this, one band shows at a time
 SETTLED = 0.02  # a rate that stays this close to its first or last value is outside the transition
-
-
-def _measured(table: pd.DataFrame, axis: str, metric: str) -> dict[Series, pd.DataFrame]:
-    """Each series' points, as the columns x, y, low, high and trials."""
-    floor, curves = NMSE_FLOOR if metric == "nmse" else 0, {}
-    for series, rows in by_series(table[table["trials"] > 0], axis):
-        if axis == "L" and rows["L"].isna().all():  # it takes no L: a level line
-            Ls = table["L"].dropna().unique()
-            rows = pd.concat([rows.assign(L=L) for L in ((Ls.min(), Ls.max()) if len(Ls) else (1,))])
-        values = np.maximum(rows[[metric, f"{metric}_low", f"{metric}_high"]].to_numpy(float), floor)
-        points = np.column_stack([rows[axis].to_numpy(float), values, rows["trials"]])
-        curves[series] = pd.DataFrame(points, rows.index, ["x", "y", "low", "high", "trials"])
-    return curves
 
 
 def _measured_traces(
     curves: dict[Series, pd.DataFrame], axis: str, metric: str, with_bands: bool = True
 ) -> list[Trace]:
     """Bands, then lines. Each point's `customdata` is its row in the table."""
-    heights = {series: np.log10(curve["y"]) if metric == "nmse" else curve["y"] for series, curve in curves.items()}
-    labels = shared_lines({series: np.r_[curves[series]["x"], y] for series, y in heights.items()}, LINE_WIDTH)
+    labels = curve_labels(curves, metric)
     variants, shown = theme.variants(list(curves)), ".3g" if metric == "nmse" else ".1%"
     hover = f"{AXES[axis]} = %{{x}}<br>{METRICS[metric]} %{{y:{shown}}}<br>%{{hovertext}}"
     bands, lines = [], []
@@ -74,7 +66,7 @@ def _transition(curves: Sequence[pd.DataFrame]) -> tuple[float, float] | None:
 def _axes(axis: str, metric: str, x: np.ndarray, may_be_logarithmic: bool = True) -> dict[str, Any]:
     """Axes that hold these values of x."""
     xaxis = theme.axis(AXES[axis])
-    if axis in ("n", "m") and x.size and x.max() > 8 * x.min() and may_be_logarithmic:
+    if may_be_logarithmic and is_logarithmic(axis, x):
         ends = [math.log10(x.min()) - 0.03, math.log10(x.max()) + 0.03]
         xaxis = theme.log_axis(f"{AXES[axis]} (logarithmic)", x, range=ends)
     elif x.size and np.ptp(x) > 0:
@@ -84,22 +76,13 @@ def _axes(axis: str, metric: str, x: np.ndarray, may_be_logarithmic: bool = True
     return {"xaxis": xaxis, "yaxis": theme.rate_axis(METRICS[metric])}
 
 
-def formula_name(key: str, noisy: bool) -> str:
-    return f"{formula_of(key).title(noisy)} ({formula_of(key).standing})"
-
-
 def formula_style(key: str, series: Series | None = None) -> dict[str, Any]:
     """A solver's own theory is a wide, pale line in its colour."""
-    if series := series or formula_of(key).series:
-        return {"color": series.entry.colour, "width": 8}
-    return theme.FORMULA_LINES[key]
-
-
-def _along_axis(phase: Phase, points: Sequence[Point]) -> tuple[list[float], list[float]]:
-    y = [point.value if math.isfinite(point.value) else math.nan for point in points]
-    if phase.axis == "L":
-        return [min(phase.spec.L), max(phase.spec.L)], y * 2
-    return [getattr(point.cell, str(phase.axis)) for point in points], y
+    if series is None and key in theme.FORMULA_LINES:
+        return theme.FORMULA_LINES[key]
+    series = series or formula_of(key).series
+    assert series
+    return {"color": series.entry.colour, "width": 8}
 
 
 def _own_theory(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
@@ -114,7 +97,7 @@ def _own_theory(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
             x.append(series.L)
             y.append(points[0].value)
         elif all(key != drawn for drawn, _, _ in lines.values()):
-            lines[series] = key, *_along_axis(phase, points)
+            lines[series] = key, *along_axis(phase, points)
     traces = []
     for series, (key, x, y) in lines.items():
         name = f"Theory for {series.title} ({formula_of(key).standing})"
@@ -128,7 +111,7 @@ def _theory_traces(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
     traces = []
     for key in phase.shown:
         if not formula_of(key).series and (points := points_of(theory, key)):
-            (x, y), name = _along_axis(phase, points), formula_name(key, phase.noisy)
+            (x, y), name = along_axis(phase, points), formula_name(key, phase.noisy)
             hover = f"%{{x}}: %{{y:{'.3g' if phase.metric == 'nmse' else '.1%'}}}<br>{name}<extra></extra>"
             traces.append(theme.line(name, x, y, formula_style(key), hovertemplate=hover))
             if key == "theorem" and (ceiling := phase.ceiling):
@@ -162,9 +145,11 @@ def phase_curves(
     assert phase.axis
     own = _own_theory(phase, theory)
     if is_earlier:
-        measured = earlier_lines([(one["x"], one["y"]) for one in _measured(table, phase.axis, phase.metric).values()])
+        measured = earlier_lines(
+            [(one["x"], one["y"]) for one in measured_curves(table, phase.axis, phase.metric).values()]
+        )
     else:  # a band over a pale line would be mud, so there it shows only when its label is pointed at
-        measured = _measured_traces(_measured(table, phase.axis, phase.metric), phase.axis, phase.metric, not own)
+        measured = _measured_traces(measured_curves(table, phase.axis, phase.metric), phase.axis, phase.metric, not own)
     traces = own + _theory_traces(phase, theory) + measured
     planned = [value for value in getattr(phase.spec, phase.axis) if value is not None]
     layout = _axes(phase.axis, phase.metric, np.concatenate([planned, *(trace["x"] for trace in traces)]))
@@ -183,9 +168,9 @@ def gaussian_line(series: Series, x: Any, y: Any, **options: Any) -> Trace:
 def transition_curves(phase: Phase, table: pd.DataFrame, gaussian: pd.DataFrame | None = None) -> Plot:
     """The measurements alone, over the stretch where they change. `gaussian` holds those to compare them with."""
     assert phase.axis
-    curves = _measured(table, phase.axis, phase.metric)
+    curves = measured_curves(table, phase.axis, phase.metric)
     planned = [value for value in getattr(phase.spec, phase.axis) if value is not None]
-    usual = {} if gaussian is None else _measured(gaussian, phase.axis, phase.metric)
+    usual = {} if gaussian is None else measured_curves(gaussian, phase.axis, phase.metric)
     stretch = None if phase.metric == "nmse" or phase.axis == "L" else _transition([*curves.values(), *usual.values()])
     # The kind of axis follows the settings and not the data, so that it cannot change during a run.
     layout = _axes(phase.axis, phase.metric, np.array(stretch or planned), phase.noisy or phase.axis == "m")

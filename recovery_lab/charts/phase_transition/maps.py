@@ -8,32 +8,31 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.charts import theme
-from recovery_lab.charts.lines import shared_lines
 from recovery_lab.charts.phase_transition.curves import (
     MARGIN,
     earlier_lines,
-    formula_name,
     formula_style,
     gaussian_line,
+)
+from recovery_lab.charts.phase_transition.numbers import (
+    cell_centres,
+    contour_labels,
+    contours_at,
+    extent,
+    formula_contours,
+    in_plane,
+    plane_titles,
+    shading,
 )
 from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.charts.theme import DECORATION, GREY
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.surface import Surface, fit_surface
-from recovery_lab.studies.formulas import Point, formula_of, points_of
-from recovery_lab.studies.phase_transition.view import AXES, Phase, by_series
+from recovery_lab.studies.formulas import Point
+from recovery_lab.studies.phase_transition.view import Phase, by_series
 from recovery_lab.wording import short
-from theory.donoho_tanner import donoho_tanner
 
 MAP_SHARE = 0.72  # of the chart's width; a logarithmic axis takes the formulas on from there
 HALO = {"color": theme.PAPER, "width": 6}  # sets a contour off from a heat map of its own colour
-SHADES = 64  # points of the shading along each axis, which the browser smooths
-LINE_WIDTH = 0.02  # as a difference of logarithms: contours that stay this close cannot be told apart
-
-
-def _place(phase: Phase, n: Any, k: Any) -> tuple[np.ndarray, np.ndarray]:
-    n, k = np.asarray(n, float), np.asarray(k, float)
-    return (n / phase.at.m, k / n) if phase.spec.k_over_n else (n, k)
 
 
 def _colours(series: Series, words: str) -> Trace:
@@ -47,29 +46,15 @@ def _colours(series: Series, words: str) -> Trace:
     }
 
 
-def _shading(phase: Phase, series: Series, surface: Surface, cells: Trace) -> Trace:
-    """The fit, over the same part of the plane as the measured `cells`."""
-    x, y = (np.interp((np.arange(SHADES) + 0.5) / SHADES, [0, 1], _extent(cells[name])) for name in "xy")
-    n = np.maximum(x * phase.at.m if phase.spec.k_over_n else x, 0.5)[None, :]
-    k = np.maximum(y[:, None] * n if phase.spec.k_over_n else y[:, None], 0.5)
-    z = np.minimum.accumulate(surface.chance(n, k), axis=0)
-    half_cell = np.ptp(_extent(cells["x"])) / len(cells["x"]) / 2 * (phase.at.m if phase.spec.k_over_n else 1)
-    is_measured = n <= surface.cells[0].max() + half_cell  # a transform has no more than m rows
-    name = f"fitted success rate of {series.title}"
-    drawn: Trace = {"name": name, "x": x, "y": y, "z": np.where(is_measured, z, np.nan).round(2), "zsmooth": "fast"}
-    return _colours(series, " (fit)") | drawn | {"hoverinfo": "skip"}
-
-
 def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
     """The measured cells. Each one's `customdata` is its row in the table."""
-    ns = np.unique(rows["n"])
-    heights = np.array(sorted(phase.spec.k_over_n)) if phase.spec.k_over_n else np.unique(rows["k"])
+    ns, (across, heights) = np.unique(rows["n"]), cell_centres(phase, rows)
     ks = np.maximum(1, np.outer(heights, ns).round()) if phase.spec.k_over_n else np.tile(heights[:, None], len(ns))
     measured = {(row.n, row.k): row for row in rows[rows["trials"] > 0].itertuples()}
     cells = [[measured.get(cell) for cell in zip(ns, line, strict=True)] for line in ks]
     return _colours(series, "") | {
         "name": f"success rate of {series.title}",
-        "x": _place(phase, ns, 0)[0],
+        "x": across,
         "y": heights,
         "z": [[row and row.err for row in line] for line in cells],
         "customdata": [[row and row.Index for row in line] for line in cells],
@@ -83,12 +68,10 @@ def _heat(phase: Phase, series: Series, rows: pd.DataFrame) -> Trace:
 
 
 def _contours(phase: Phase, lines: pd.DataFrame) -> list[Trace]:
-    groups = dict(by_series(lines[lines["level"] == phase.level].dropna(subset=["n", "k"])))
-    ks = np.linspace(lines["k"].min(), lines["k"].max(), 12)
-    places = {series: np.log(np.interp(ks, rows["k"], rows["n"])) for series, rows in groups.items()}
+    groups = contours_at(phase, lines)
     variants, halos, traces = theme.variants(list(groups)), [], []
-    for series, label in shared_lines(places, LINE_WIDTH).items():
-        x, y = _place(phase, groups[series]["n"], groups[series]["k"])
+    for series, label in contour_labels(groups).items():
+        x, y = in_plane(phase, groups[series]["n"], groups[series]["k"])
         quiet: Trace = {"hoverinfo": "skip", "legendgroup": series.title}
         halos.append(theme.line("", x, y, HALO, opacity=0.7, meta=DECORATION, showlegend=False, **quiet))
         line = theme.solver_line(series, x, y, variants[series], name=label, **quiet)
@@ -101,31 +84,14 @@ def _contours(phase: Phase, lines: pd.DataFrame) -> list[Trace]:
 
 
 def _earlier_contours(phase: Phase, lines: pd.DataFrame) -> list[Trace]:
-    groups = by_series(lines[lines["level"] == phase.level].dropna(subset=["n", "k"]))
-    return earlier_lines([_place(phase, rows["n"], rows["k"]) for _, rows in groups])
+    return earlier_lines([in_plane(phase, rows["n"], rows["k"]) for rows in contours_at(phase, lines).values()])
 
 
 def _theory_lines(phase: Phase, theory: Sequence[list[Point]]) -> list[Trace]:
-    traces = []
-    for key in phase.shown:
-        level = phase.contour_level(key)
-        if points := [point for point in points_of(theory, key, level) if not math.isnan(point.value)]:
-            x, y = _place(phase, [point.value for point in points], [point.cell.k for point in points])
-            name = formula_name(key, phase.noisy)
-            if level and level != phase.level:
-                name = f"{formula_of(key).title(phase.noisy)} (paper's guarantee of {100 * level:.0f} %)"
-            opacity = 0.45 if formula_of(key).series else 1
-            traces.append(theme.line(name, x, y, formula_style(key), hoverinfo="skip", opacity=opacity))
-    if phase.has_donoho_tanner:
-        x = np.linspace(0.005, 1, 120)
-        name, style = "Donoho–Tanner (ℓ1, 50 %)", theme.FORMULA_LINES["donoho_tanner"]
-        traces.append(theme.line(name, x, [donoho_tanner(share) for share in x], style, hoverinfo="skip"))
-    return traces
-
-
-def _extent(centres: np.ndarray) -> list[float]:
-    first, last = np.diff(centres)[[0, -1]] if len(centres) > 1 else (1, 1)
-    return [centres[0] - first / 2, centres[-1] + last / 2]
+    return [
+        theme.line(name, x, y, formula_style(key), hoverinfo="skip", opacity=1 if key in theme.FORMULA_LINES else 0.45)
+        for key, name, x, y in formula_contours(phase, theory)
+    ]
 
 
 def _split(trace: Trace, edge: float) -> list[Trace]:
@@ -172,14 +138,16 @@ def phase_map(
     from other settings than the theory's."""
     rows = dict(by_series(table))[series]
     heat = _heat(phase, series, rows)
-    surface = None if as_cells or min(len(heat["x"]), len(heat["y"])) < 2 else fit_surface(rows)
-    # Under a fit the cells are invisible, but still answer the pointer.
-    ground = [_shading(phase, series, surface, heat), heat | {"opacity": 0, "showscale": False}] if surface else [heat]
+    ground = [heat]
+    if fit := None if as_cells else shading(phase, rows):
+        smooth: Trace = {"x": fit[0], "y": fit[1], "z": fit[2].round(2), "zsmooth": "fast", "hoverinfo": "skip"}
+        smooth |= _colours(series, " (fit)") | {"name": f"fitted success rate of {series.title}"}
+        ground = [smooth, heat | {"opacity": 0, "showscale": False}]  # the invisible cells still answer the pointer
     formulas = [] if theory is None else _theory_lines(phase, theory)
-    across, up = ("undersampling n/m", "sparsity k/n") if phase.spec.k_over_n else (AXES["n"], AXES["k"])
+    across, up = plane_titles(phase)
     layout: dict[str, Any] = {
-        "xaxis": theme.axis(across, range=_extent(heat["x"])),
-        "yaxis": theme.axis(up, range=_extent(heat["y"]), showgrid=False),
+        "xaxis": theme.axis(across, range=extent(heat["x"])),
+        "yaxis": theme.axis(up, range=extent(heat["y"]), showgrid=False),
     }
     if theory is not None and phase.shown and not phase.spec.k_over_n:
         edge = layout["xaxis"]["range"][1]
@@ -190,7 +158,7 @@ def phase_map(
         usual = dict(by_series(gaussian_lines[gaussian_lines["level"] == phase.level]))[series].dropna(
             subset=["n", "k"]
         )
-        formulas.append(gaussian_line(series, *_place(phase, usual["n"], usual["k"])))
+        formulas.append(gaussian_line(series, *in_plane(phase, usual["n"], usual["k"])))
     traces = [*ground, *formulas, *(_earlier_contours if is_earlier else _contours)(phase, lines)]
     figure = theme.figure(traces, height=470, labels=True, margin=MARGIN | {"r": 84}, **layout)
     figure.layout["meta"]["narrowMargin"] = {"l": 48, "r": 22, "t": 8}

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from recovery_lab.experiments.design import Series
-from recovery_lab.experiments.thresholds import LOGARITHMIC, Estimate, threshold_from_counts
+from recovery_lab.experiments.tables import threshold_of
+from recovery_lab.experiments.thresholds import Estimate
 from recovery_lab.studies.formulas import FORMULAS, Point, points_of
 from recovery_lab.studies.phase_transition.view import LEVELS, METRICS, NMSE_FLOOR, Phase, by_series
 from recovery_lab.wording import percent
@@ -18,14 +19,9 @@ NOTHING_YET = "No trial has finished yet."
 Theory = Sequence[list[Point]]
 
 
-def _threshold(phase: Phase, rows: pd.DataFrame, level: float) -> Estimate:
-    successes, axis = rows["err"] * rows["trials"], str(phase.axis)
-    return threshold_from_counts(rows[axis], successes, rows["trials"], level, phase.rising, axis in LOGARITHMIC)
-
-
 def crossings(phase: Phase, table: pd.DataFrame, level: float) -> dict[Series, float]:
     """Where each curve crosses the level, for those that do."""
-    found = {series: _threshold(phase, rows, level).value for series, rows in by_series(table, phase.axis)}
+    found = {series: threshold_of(rows, str(phase.axis), level).value for series, rows in by_series(table, phase.axis)}
     return {series: place for series, place in found.items() if not math.isnan(place)}
 
 
@@ -33,7 +29,10 @@ def threshold_table(phase: Phase, table: pd.DataFrame, records: object = None) -
     """Each curve's 50 % and 95 % points, with their intervals. The table is enough, so `records` is ignored."""
     lines = [
         {"Solver": series.title}
-        | {f"{_symbol(phase)} at {percent(level)}": spelled(_threshold(phase, rows, level)) for level in LEVELS}
+        | {
+            f"{_symbol(phase)} at {percent(level)}": spelled(threshold_of(rows, str(phase.axis), level))
+            for level in LEVELS
+        }
         for series, rows in by_series(table[table["trials"] > 0], phase.axis)
     ]
     return pd.DataFrame(lines)

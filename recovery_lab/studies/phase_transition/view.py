@@ -1,6 +1,5 @@
 """A phase transition to look at: a sweep, the slice of it in view, and the theory to compute beside it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,8 @@ import pandas as pd
 from recovery_lab.experiments.design import Cell, Series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.experiments.surface import fit_surface
+from recovery_lab.experiments.tables import RISING
+from recovery_lab.experiments.tables import by_series as by_series  # released from this module
 from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.studies import predictions
@@ -51,7 +52,7 @@ class Phase:
     @property
     def rising(self) -> bool:
         """Whether success grows along the axis."""
-        return self.axis in ("n", "snr_db")
+        return self.axis in RISING
 
     @property
     def has_donoho_tanner(self) -> bool:
@@ -163,13 +164,6 @@ class Phase:
                 {*values, *np.linspace(values[0], values[-1], min(count, 41)).round().astype(int).tolist()[1:-1]}
             )
         return [self.at._replace(**{str(self.axis): value}) for value in values]
-
-
-def by_series(table: pd.DataFrame, axis: str | None = None) -> Iterator[tuple[Series, pd.DataFrame]]:
-    """Each series' rows, in the table's order of series. Along L, a solver's values of L are one series."""
-    Ls = pd.Series(0, table.index) if axis == "L" else table["L"].fillna(0)  # 0 stands for no L
-    for (solver, L), rows in table.groupby([table["solver"], Ls], sort=False):
-        yield Series(solver, int(L) or None), rows.sort_values(axis) if axis else rows
 
 
 def contours(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,10 +9,13 @@ import streamlit as st
 
 from recovery_lab.experiments.records import Records
 from recovery_lab.files.spreadsheet import to_csv
+from recovery_lab.plots import plot_curves, plot_map
+from recovery_lab.plots.style import as_file
 from recovery_lab.scheduling.jobs import Need, all_of
 from recovery_lab.studies.formulas import quick_and_slow
 from recovery_lab.studies.phase_transition import captions, headlines
 from recovery_lab.studies.phase_transition.companion import Companion, companion_of
+from recovery_lab.studies.phase_transition.script import plot_options, script
 from recovery_lab.studies.phase_transition.view import Phase
 from recovery_lab.ui import exhibits, limits, live, settings, text
 from recovery_lab.ui.cache import cached
@@ -97,6 +100,12 @@ def _show(
             charts.more_theory(phase)
         tool()
 
+    options = plot_options(phase, mapped.title if mapped else None, is_whole)
+
+    def as_pdf() -> bytes:
+        return as_file([partial(plot_map if mapped else plot_curves, phase.slice(results()[0]), **options)])
+
+    exhibits.offer("Python script", "sweep.py", partial(script, phase, options))
     formulas = live.at_once(quick_and_slow(phase.theory())[0]) if is_whole else []
 
     def draw_formulas() -> None:
@@ -111,6 +120,8 @@ def _show(
         table, theory, settled = phase.slice(whole_table), formulas + run.results(), not run.active or _is_measured(run)
         st.session_state["last_measured"] = phase.view, table
         exhibits.offer("Table", "results.csv", lambda: to_csv(results()[0]))
+        if table["trials"].any() and (phase.axis or min(table["n"].nunique(), table["k"].nunique()) > 1):
+            exhibits.offer("Figure (PDF)", "figure.pdf", as_pdf)
         on_click = partial(trials.open_trial, phase, records, table)
         headline = st.container()
         main, beside = st.columns([2, 1]) if companion else (st.container(), None)

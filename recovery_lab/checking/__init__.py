@@ -1,0 +1,5 @@
+"""Check a solver against another, on small problems that expose the usual slips."""
+
+from recovery_lab.checking.comparison import check_solver
+
+__all__ = ["check_solver"]

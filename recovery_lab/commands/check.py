@@ -1,0 +1,27 @@
+"""`recovery-lab check`: a student's solver beside another."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from recovery_lab.checking.comparison import compare
+from recovery_lab.errors import InputError
+from recovery_lab.plugins.loading import entry_of_solver, load_files
+
+
+def main(arguments: Namespace) -> int:
+    """0 if every solver in the file agrees, and 1 if not."""
+    own = {entry.name: entry for entry in load_files([arguments.file])}
+    reference, status = own.pop(arguments.like, None) or entry_of_solver(arguments.like), 0
+    if not own:
+        raise InputError(
+            f"--like {arguments.like} is the file's only solver. Name another to compare it with, such as omp."
+        )
+    for mine in own.values():
+        verdict = compare(mine, reference)
+        print(verdict.report, flush=True)
+        if not verdict.agrees:
+            path, status = (arguments.out or Path()) / f"{mine.name}-problem.npz", 1
+            path.parent.mkdir(parents=True, exist_ok=True)
+            verdict.save(path)
+            print(f"The problem is saved as {path}, with A, y, k and the expected x.")
+    return status

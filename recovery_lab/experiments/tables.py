@@ -1,0 +1,98 @@
+"""Reading a results table: its series, what varies in it, and where its curves cross a level."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.design import Cell, Series
+from recovery_lab.experiments.thresholds import Estimate, threshold_from_counts
+from recovery_lab.wording import listing
+
+RISING = ("n", "snr_db")  # success grows with these
+LOGARITHMIC = ("n", "m")  # their grids are geometric, and so are interpolated in logarithms
+NEEDED = ("solver", *Cell._fields, "L", "trials", "successes", "err")
+
+
+def by_series(table: pd.DataFrame, axis: str | None = None) -> Iterator[tuple[Series, pd.DataFrame]]:
+    """Each series' rows, in the table's order of series. Along L, a solver's values of L are one series."""
+    Ls = pd.Series(0, table.index) if axis == "L" else table["L"].fillna(0)  # 0 stands for no L
+    for (solver, L), rows in table.groupby([table["solver"], Ls], sort=False):
+        yield Series(solver, int(L) or None), rows.sort_values(axis) if axis else rows
+
+
+def varying(table: pd.DataFrame) -> list[str]:
+    """Which of n, m, k and snr_db take several values. A k that is one share of n does not vary by itself."""
+    if not isinstance(table, pd.DataFrame) or any(name not in table for name in NEEDED):
+        raise InputError(f"This needs a results table from run_sweep, with the columns {listing(NEEDED)}.")
+    if not (table["trials"] > 0).any():
+        raise InputError("The table has no rows with trials. Check what you have selected.")
+    if table.duplicated(list(NEEDED[:6])).any():
+        raise InputError(
+            "The table has several rows for one solver and cell. Select one run, or plot each on the same ax."
+        )
+    names = [name for name in Cell._fields if table[name].nunique(dropna=False) > 1]
+    follows_n = "k_over_n" in table and table.groupby("n")["k"].nunique().max() == 1
+    return [name for name in names if not (name == "k" and follows_n)]
+
+
+def selection_hint(table: pd.DataFrame, names: Sequence[str]) -> str:
+    """An example of selecting one value of each of these parameters."""
+    values = {name: table[name].dropna().unique() for name in names}
+    tests = [f"{name} == {known[len(known) // 2]:g}" for name, known in values.items()]
+    return f'Select one value of {listing(names)}, as in table.query("{" and ".join(tests)}").'
+
+
+def along(table: pd.DataFrame, axis: str | None = None) -> str:
+    """The one parameter that the table's curves run along. It is L only if nothing else varies."""
+    names = varying(table)
+    if axis not in (None, *Cell._fields, "L"):
+        raise InputError(f"axis must be one of n, m, k, snr_db and L, not {axis!r}.")
+    axis = axis or max(names, key=lambda name: table[name].nunique(), default="L" if table["L"].nunique() > 1 else "n")
+    if others := [name for name in names if name != axis]:
+        instead = " Or draw it with plot_map." if set(names) == {"n", "k"} else ""
+        raise InputError(f"The table varies in {listing(names)}. {selection_hint(table, others)}{instead}")
+    return axis
+
+
+def threshold_of(rows: pd.DataFrame, axis: str, level: float) -> Estimate:
+    """For one series' rows, in the order of the axis."""
+    rows = rows.dropna(subset=axis)
+    successes = rows["err"] * rows["trials"]
+    return threshold_from_counts(rows[axis], successes, rows["trials"], level, axis in RISING, axis in LOGARITHMIC)
+
+
+def thresholds_of(
+    table: pd.DataFrame, levels: float | Sequence[float] = (0.5, 0.95), axis: str | None = None
+) -> pd.DataFrame:
+    """Where each solver's recovery rate crosses each level, with a 95 % interval: the numbers that the pages show.
+
+    Parameters
+    ----------
+    table : from `run_sweep`
+    levels : recovery rates, between 0 and 1
+    axis : "n", "m", "k" or "snr_db"; None for the one with the most values
+
+    Returns
+    -------
+    A row for each solver, L, level and value of any other parameter that varies. `value`, `low` and `high` are places
+    on the `axis`, and NaN where they lie beyond the grid or the trials are too few for an interval.
+
+    Source: the intervals invert the score test, as Wilson's do for a rate.
+
+    >>> from recovery_lab.experiments import Spec, run_sweep
+    >>> table = run_sweep(Spec(n=range(8, 41, 4), m=64, k=4, solvers="aols", trials=200))
+    >>> thresholds_of(table, 0.5).eval("low < value < high").tolist()
+    [True]
+    """
+    names, levels = varying(table), [levels] if isinstance(levels, float | int) else levels
+    axis = axis or max(names, key=lambda name: table[name].nunique(), default=None)
+    if axis not in names or not all(0 < level < 1 for level in levels):
+        raise InputError("Thresholds need levels between 0 and 1, and an axis that varies: one of n, m, k and snr_db.")
+    others, found = [name for name in names if name != axis], []
+    for held, part in table.groupby(others, dropna=False) if others else [((), table)]:
+        for series, rows in by_series(part[part["trials"] > 0], axis):
+            found += [(*series, *held, axis, level, *threshold_of(rows, axis, level)) for level in levels]
+    return pd.DataFrame(found, columns=["solver", "L", *others, "axis", "level", *Estimate._fields]).astype(
+        {"L": "Int64"}
+    )

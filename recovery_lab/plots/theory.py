@@ -1,0 +1,33 @@
+"""From a results table to the view of it that a page would have, and its formulas."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from recovery_lab.errors import InputError
+from recovery_lab.experiments.design import Cell
+from recovery_lab.files.results import spec_of
+from recovery_lab.studies.formulas import Point
+from recovery_lab.studies.phase_transition.view import Phase
+
+OVERLAYS = ("theorem", "remark", "sharper", "predicted", "ceiling")
+
+
+def phase_of(
+    table: pd.DataFrame, axis: str | None, theory: Sequence[str], metric: str = "err", level: float = 0.95
+) -> Phase:
+    theory = (theory,) if isinstance(theory, str) else tuple(theory)
+    if unknown := [name for name in theory if name not in OVERLAYS]:
+        raise InputError(f"theory may be True, False, or any of {', '.join(OVERLAYS)}, but not {unknown[0]!r}.")
+    spec, first = spec_of(table), table[table["trials"] > 0].iloc[0]
+    at = Cell(
+        int(first["n"]), int(first["m"]), int(first["k"]), None if pd.isna(first["snr_db"]) else float(first["snr_db"])
+    )
+    has_one_k = not (spec.k_over_n and axis)  # a formula's curve against n is for one k
+    return Phase(spec, axis, at, metric, theory if has_one_k else (), level)
+
+
+def points_for(phase: Phase) -> list[list[Point]]:
+    """Only those that are drawn. Curves leave out the thresholds that a page's sentences quote."""
+    tasks = [task for task in phase.theory().tasks if phase.axis is None or task.arguments[-1] is None]
+    return [task.function(*task.arguments) for task in tasks]

@@ -1,0 +1,111 @@
+"""`recovery-lab check`, on the mistakes that students make and on right answers written in other ways."""
+
+import numpy as np
+import pytest
+
+import solvers
+from recovery_lab import check_solver
+from recovery_lab.cli import main
+
+HEADING = "import numpy as np\nfrom recovery_lab.plugins import solver\n\n\n@solver(timeout=2)\n"
+RIGHT = """def mine(A, y, k):
+    lengths = np.linalg.norm(A, axis=0)
+    x, S, r = np.zeros(A.shape[1]), [], y.copy()
+    for _ in range(k):
+        scores = np.abs(r @ A) / lengths
+        scores[S] = -np.inf
+        S.append(j := np.argmax(scores))
+        x[S] = np.linalg.lstsq(A[:, S], y)[0]
+        r = y - A @ x
+    return x
+"""
+NO_REFIT = ("x[S] = np.linalg.lstsq(A[:, S], y)[0]", "x[j] += r @ A[:, j] / lengths[j] ** 2")
+NO_BAR = ("        scores[S] = -np.inf\n", "")
+
+
+def check(tmp_path, capsys, *edits, like="omp", source=RIGHT):
+    for old, new in edits:
+        assert old in source
+        source = source.replace(old, new)
+    (tmp_path / "mine.py").write_text(HEADING + source)
+    status = main(["check", str(tmp_path / "mine.py"), "--like", like, "--out", str(tmp_path)])
+    return status, "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("edits", "causes"),
+    [
+        ([(" / lengths", "")], ["column's length"]),
+        ([("np.abs(r @ A)", "r @ A")], ["negative coefficients."]),
+        ([NO_REFIT], ["does not refit"]),
+        ([NO_REFIT, NO_BAR], ["does not refit", "column twice"]),
+        ([NO_BAR], ["picks a column twice"]),
+        ([("range(k)", "range(1, k)")], ["one step too few"]),
+        ([("range(k)", "range(k + 1)")], ["one step too many"]),
+        ([("return x", "return x * lengths")], ["coefficients of the unit columns"]),
+        ([("np.abs(r @ A) / lengths", "r @ A"), ("range(k)", "range(k - 1)")], ["length", "magnitude", "too few"]),
+    ],
+)
+def test_each_slip_is_named_and_no_other(tmp_path, capsys, edits, causes):
+    status, report = check(tmp_path, capsys, *edits)
+    assert (status, report.count("Likely cause")) == (1, len(causes))
+    assert all(cause in report for cause in causes)
+    saved = np.load(tmp_path / "mine-problem.npz")
+    assert f"{saved['A'].shape[0]} × {saved['A'].shape[1]} problem" in report and f"first at k = {saved['k']}" in report
+    np.testing.assert_allclose(saved["expected"], solvers.omp(saved["A"], saved["y"], int(saved["k"])).x)
+    assert not np.allclose(saved["got"], saved["expected"])
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (("r = y - A @ x", "r = y - A @ x; A[:, j] *= 1.0000001"), "It writes into A."),
+        (("    return x", "    y -= A @ x\n    return x"), "It writes into y."),
+        (("    return x", "    return x[S]"), "It returned an array of shape"),
+        (("for _ in range(k)", "while True"), "stopped after 2 s"),
+        (("    return x", "    return 1.5 * x"), "None of the usual slips"),
+    ],
+)
+def test_other_trouble_is_reported_without_a_made_up_cause(tmp_path, capsys, edit, words):
+    status, report = check(tmp_path, capsys, edit)
+    assert (status, words in report, "Likely cause" in report) == (1, True, False)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("x", "x"),
+        ("    lengths =", "    A, y = A.astype(np.float32), y.astype(np.float32)\n    lengths ="),
+        ("np.argmax(scores)", "np.argsort(scores)[-1]"),
+        ("np.linalg.lstsq(A[:, S], y)[0]", "np.linalg.solve(A[:, S].T @ A[:, S], y @ A[:, S])"),
+        ("        scores[S] = -np.inf\n", "        if r @ r < 1e-12:\n            break\n"),
+    ],
+)
+def test_a_right_answer_written_another_way_passes(tmp_path, capsys, edit):
+    assert check(tmp_path, capsys, edit)[0] == 0
+    assert not list(tmp_path.glob("*.npz"))
+
+
+def test_scikit_learns_omp_passes_and_is_not_ols():
+    def theirs(A, y, k):
+        from sklearn.linear_model import orthogonal_mp
+
+        lengths = np.linalg.norm(A, axis=0)
+        return orthogonal_mp(A / lengths, y, n_nonzero_coefs=k) / lengths
+
+    assert check_solver(theirs, like=solvers.omp)
+    assert "Its answers are those of OMP" in check_solver(theirs, like="ols").report
+
+
+@pytest.mark.slow
+def test_it_checks_against_a_solver_that_takes_no_k():
+    def by_cvxpy(A, y, noise_norm):
+        return solvers.basis_pursuit(A, y, noise_norm)
+
+    assert check_solver(by_cvxpy, like="bp")
+    assert not check_solver(by_cvxpy, like="lasso")
+
+
+def test_bad_input_has_its_own_status(tmp_path, capsys):
+    assert check(tmp_path, capsys, like="amp")[0] == check(tmp_path, capsys, source="def mine(:")[0] == 2
+    assert main(["check", str(tmp_path / "absent.py")]) == 2
