@@ -16,8 +16,9 @@ class Row(NamedTuple):
 
     @property
     def met(self) -> bool:
+        least = -float("inf") if self.at_least is None else self.at_least
         most = float("inf") if self.at_most is None else self.at_most
-        return self.ratio is None or (self.at_least or 0) <= self.ratio <= most
+        return self.ratio is None or least <= self.ratio <= most
 
     def markdown(self) -> str:
         target = f"≤ {self.at_most:g}" if self.at_most is not None else f"≥ {self.at_least:g}" if self.at_least else ""
