@@ -23,6 +23,7 @@ from theory.remark import remark_measurements, remark_probability
 from theory.search import least_n
 from theory.sharper import sharper_bound
 
+OWN = "own"
 LEAST_RATIO = 1 + 1e-9  # a ratio of exactly 1, as ±1 signals can have, must not pass by rounding
 AT_ONCE = 0.3  # estimated seconds of formulas that a page computes itself, so that they follow a drag
 # Our guarantee is averaged over the signals between these quantiles of the ratio, taking the weakest in each stretch.
@@ -220,6 +221,12 @@ FORMULAS = {
 }
 
 
+def spelled_out(keys: Sequence[str], series: Sequence[Series]) -> list[str]:
+    """These formulas, each once. `OWN` stands for the own formula of each series that has one."""
+    own = [key for key in map(own_formula, series) if key]
+    return list(dict.fromkeys(one for key in keys for one in (own if key == OWN else [key])))
+
+
 def own_formula(series: Series) -> str | None:
     """The key of the formula that gives this solver's own chance of success, if there is one."""
     score, L = series.entry.score, series.L or 1
@@ -269,7 +276,7 @@ def evaluations(key: str, model: Model, cells: Sequence[Cell], level: float | No
 
 def _evaluations_in_a_search(formula: Formula) -> int:
     if formula.sampled:
-        return 3
+        return predictions.EVALUATIONS_IN_A_SEARCH
     return 40 if formula.kind == GUARANTEE and not formula.papers else 8
 
 

@@ -15,6 +15,7 @@ from theory.prediction import Derailments, derailments
 from theory.search import least_n
 
 MOST_K = 200  # a run costs k³
+EVALUATIONS_IN_A_SEARCH = 3  # what `needed` costs, in calls of `chance`
 MOST_PICKS = 120  # k·L, for the solvers that take several columns at a time
 STANDARD_ERROR = 0.006  # at which their simulation stops
 BLOCK = 250  # runs

@@ -19,12 +19,14 @@ from recovery_lab.studies.formulas import (
     FORMULAS,
     GUARANTEE,
     LIMIT,
+    OWN,
     Model,
     Point,
     evaluations,
     formula_of,
     own_formula,
     points_of,
+    spelled_out,
 )
 from recovery_lab.studies.phase_transition.grids import FAR_ENTRIES, FAR_ROWS, geometric, rise_ends
 from recovery_lab.wording import percent
@@ -72,10 +74,10 @@ class Question:
     @property
     def wanted(self) -> list[str]:
         """The formulas about OLS, and those about each chosen solver."""
-        keys = [*OF_OLS, *(own_formula(series) for series in self.series)]
+        keys = [*OF_OLS, OWN]
         keys += ["sharper_omp"] if Series("omp") in self.series else []
         keys += ["ceiling"] if self.noisy else []
-        return [key for key in dict.fromkeys(keys) if key]
+        return spelled_out(keys, self.series)
 
     @property
     def formulas(self) -> list[str]:

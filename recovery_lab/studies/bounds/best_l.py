@@ -34,7 +34,8 @@ def compare(signal: str, cell: Cell, probability: float) -> Comparison | None:
 def comparisons(question: Question) -> Tasks:
     """The user's own m first."""
     cell = question.cell
-    seconds = sum(predictions.seconds(Series("gols", L), cell) * (8 if L == 1 else 1) for L in LS)
+    seconds = predictions.EVALUATIONS_IN_A_SEARCH * predictions.seconds(Series("ols"), cell)
+    seconds += sum(predictions.seconds(Series("gols", L), cell) for L in LS)
     ms = [m for m in dict.fromkeys((cell.m, *MS)) if m > cell.k]
     tasks = (Task(compare, (question.model.signal, cell._replace(m=m), question.probability), seconds) for m in ms)
     return Tasks(tuple(tasks), isolated=True)

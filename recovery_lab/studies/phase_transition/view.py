@@ -13,7 +13,7 @@ from recovery_lab.experiments.tables import by_series as by_series  # released f
 from recovery_lab.problems.matrices import OwnMatrix, kind_of
 from recovery_lab.scheduling.jobs import Task, Tasks
 from recovery_lab.studies import predictions
-from recovery_lab.studies.formulas import GUARANTEE, Model, evaluations, formula_of, own_formula
+from recovery_lab.studies.formulas import GUARANTEE, OWN, Model, evaluations, formula_of, spelled_out
 from recovery_lab.studies.phase_transition.grids import geometric, theorem_ends, theorem_levels_off
 
 AXES = {"n": "measurements n", "k": "non-zeros k", "snr_db": "SNR (dB)", "L": "picks per iteration L", "m": "length m"}
@@ -73,18 +73,15 @@ class Phase:
     @property
     def wanted(self) -> list[str]:
         """The formulas that the chosen overlays stand for."""
-        keys: list[str | None] = []
-        for overlay in self.overlays:
-            if overlay == "predicted":  # on a map, more than these would be slow and crowded
-                own = [own_formula(series) for series in self.series]
-                keys += own if self.axis else ["predicted", *(key for key in own if key in ("l1", "vamp"))]
-            elif overlay == "ceiling":
-                keys.append("oracle" if self.metric == "nmse" else "ceiling")
-            elif overlay == "sharper" and "omp" in self.spec.solvers and not {"ols", "aols"} & {*self.spec.solvers}:
-                keys.append("sharper_omp")
-            else:
-                keys.append(overlay)
-        return [key for key in dict.fromkeys(keys) if key]
+        has_only_omp = "omp" in self.spec.solvers and not {"ols", "aols"} & {*self.spec.solvers}
+        meanings = {
+            "predicted": [OWN] if self.axis else ["predicted", OWN],
+            "ceiling": ["oracle" if self.metric == "nmse" else "ceiling"],
+            "sharper": ["sharper_omp" if has_only_omp else "sharper"],
+        }
+        # On a map, every greedy solver's own contour would be slow and crowded.
+        series = [one for one in self.series if self.axis or one.solver in ("bp", "vamp")]
+        return spelled_out([key for overlay in self.overlays for key in meanings.get(overlay, [overlay])], series)
 
     def why_silent(self, key: str) -> str:
         formula = formula_of(key)
