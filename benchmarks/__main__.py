@@ -15,6 +15,7 @@ GROUPS = (
     "sweeps",
     "transitions",
     "start",
+    "static_site",
     "pages",
     "classroom",
 )

@@ -1,4 +1,8 @@
-"""Complex data and operators against PyLops, and VAMP against cvxpy, on one thread."""
+"""Complex data and operators against PyLops, and VAMP against cvxpy, on one thread.
+
+PyLops's OMP has its default inner iterations. Its FISTA gets the best step size, and just the iterations that reach our
+objective. The large AOLS runs in a fresh process, with column norms given.
+"""
 
 import subprocess
 import sys

@@ -1,4 +1,8 @@
-"""From a user's action to a redrawn chart, in Chromium, against a bare page on a server with our configuration."""
+"""From a user's action to a redrawn chart, in Chromium, against a bare page on a server with our configuration.
+
+Times run from the input event to the frame that shows the new data, which in the Playground is a chart's draft. The
+bare page has one native slider and one native chart, and takes turns with ours.
+"""
 
 import statistics
 import sys

@@ -135,6 +135,9 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--trials", type=positive, default=1000, metavar="N", help="(default: the paper's 1000)")
     paper.add_argument("--figures", type=int, nargs="+", choices=range(1, 9), metavar="N", help="(default: all eight)")
 
+    site = commands.add_parser("site", help="write the lessons as static files, for a course page")
+    site.add_argument("--out", type=Path, required=True, metavar="FOLDER")
+
     commands.add_parser("warm", help="compile the kernels now rather than at first use")
     return parser
 

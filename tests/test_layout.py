@@ -20,6 +20,7 @@ LAYERS = [
     "plots",
     "paper",
     "ui",
+    "site",
     "commands",
 ]
 FORBIDDEN = {"solvers": ["theory", "recovery_lab", "streamlit"], "theory": ["solvers", "recovery_lab", "streamlit"]}

@@ -22,6 +22,8 @@ _MATRIX, _OFFSETS, _SUPPORT, _VALUES, _NOISE = range(5)
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """y = Ax + ν, with the true `x`, its `support`, and ‖ν‖ as `noise_norm`."""
+
     A: np.ndarray
     x: np.ndarray
     y: np.ndarray  # complex if A or x is

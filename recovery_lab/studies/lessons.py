@@ -11,8 +11,8 @@ from recovery_lab.experiments.batches import run_batch
 from recovery_lab.experiments.design import Cell, Design, Series
 from recovery_lab.experiments.spec import Spec
 from recovery_lab.problems.sound import BLOCK
-from recovery_lab.studies.applications.case import Answers, answers_of
-from recovery_lab.studies.applications.equations import Equations, motions
+from recovery_lab.studies.applications.case import Answers
+from recovery_lab.studies.applications.equations import Equations
 from recovery_lab.studies.correlations import Correlations, correlations
 from recovery_lab.studies.formulas import Model, points_of
 from recovery_lab.studies.phase_transition import grids, headlines
@@ -36,6 +36,13 @@ def against_k(solvers: tuple[str, ...], **settings: Any) -> Phase:
 def against_n(k: int) -> Phase:
     at = Cell(40, 256, k)
     spec = Spec(n=tuple(grids.automatic("n", at, Model())), m=(at.m,), k=(k,), solvers=("ols",), trials=TRIALS)
+    return Phase(spec, "n", at, overlays=("theorem", "sharper"))
+
+
+def under_the_theorems(k: int, snr_db: float | None) -> Phase:
+    at, solvers = Cell(40, 256, k, snr_db), ("aols", "gols", "omp", "bp")
+    ns = tuple(grids.automatic("n", at, Model(), True))
+    spec = Spec(n=ns, m=(at.m,), k=(k,), snr_db=(snr_db,), solvers=solvers, trials=TRIALS, adaptive=True)
     return Phase(spec, "n", at, overlays=("theorem", "sharper"))
 
 
@@ -211,10 +218,6 @@ def matrix_takeaway(case: ProblemSettings, found: Correlations, rate: float) -> 
     if typical > 0.5:
         return f"{text} Columns this alike stand in for one another, however many rows there are."
     return f"{text} A good matrix keeps all columns nearly perpendicular. Random ones do, and more so with each row."
-
-
-def motions_of(case: Equations) -> dict[str, np.ndarray]:
-    return motions(case, answers_of(case, ("omp", "swap"), SolverSettings()))
 
 
 def equations_takeaway(case: Equations, found: Answers) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 from recovery_lab.ui.controls import SETTINGS
 from recovery_lab.ui.frame import PAGES
-from recovery_lab.ui.views.lessons import LESSONS
+from recovery_lab.ui.lessons import LESSONS
 from tests.helpers import finished, open_page, press, said, under_way, words
 
 
