@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint $(PINS
 # Python compiles the modules that are imported, which is far quicker than pip compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick boundscheck compile lint bench screenshots pins upgrade
+.PHONY: run test quick boundscheck compile lint bench screenshots site pins upgrade
 
 run: $(VENV)/.run
 	$(BIN)/recovery-lab $(ARGS)
@@ -35,6 +35,9 @@ lint: $(VENV)/.dev node_modules/.package-lock.json
 
 bench: compile
 	$(BIN)/python -m benchmarks $(ARGS)
+
+site: compile
+	$(BIN)/python -m tools.manual build/site
 
 screenshots: compile
 	$(BIN)/python -m benchmarks.screenshots
