@@ -127,7 +127,7 @@ def test_slow_results_stay_marked_if_a_report_leaves_between_their_note_and_thei
     tab.route("**/chart.js", delay_slow_figures)
     visit(tab, f"{server.url}/?k=2&seed=4")
     tab.evaluate("() => { window.gate = new Promise(open => window.openGate = open) }")
-    drag(k_slider(tab), 9, seconds=0.01, release=False)
+    drag(k_slider(tab), 9, seconds=1, release=False)  # long enough for a busy browser to show the note at all
     expect(tab.get_by_text(re.compile("^10 non-zeros among 256.*LASSO"))).to_be_visible()
     settle(tab)
     tab.evaluate("() => { window.send = WebSocket.prototype.send; WebSocket.prototype.send = () => {} }")

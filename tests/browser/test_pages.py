@@ -85,7 +85,7 @@ def test_a_click_on_a_curve_opens_that_kind_of_trial(page, opens, verdict):
 
 def test_a_click_on_a_map_opens_its_cell(page):
     visit(page, "/phase_transition?view=map&solvers=gols&L=3&n_values=20,40&k_values=4,16&trials=10")
-    cells = box_of(page.locator(".st-key-chart_phase-map .hm image"))
+    cells = box_of(page.locator(".st-key-chart_phase-map .hm image").last)  # the measured cells lie over the fit
     page.mouse.click(cells["x"] + 0.2 * cells["width"], cells["y"] + 0.2 * cells["height"])
     expect(
         page.get_by_text(re.compile(r"16 non-zeros .* from 20 measurements.*GOLS \(L = 3\) does not")).first
@@ -133,7 +133,9 @@ def test_column_names_stay_text(page):
     table = pd.DataFrame(np.random.default_rng(0).random((30, 5)), columns=names)
     content = table.assign(y=table.sum(axis=1)).to_csv(index=False).encode()
     visit(page, "/your_data?data_k=5")
-    page.locator("input[type=file]").set_input_files({"name": "t.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
+        {"name": "t.csv", "mimeType": "text/csv", "buffer": content}
+    )
     expect(page.get_by_text("100.0")).to_be_visible()
     settle(page)
     for place in (page.get_by_test_id("stTable"), page.locator(".js-plotly-plot").first):
