@@ -127,12 +127,12 @@ def test_slow_results_stay_marked_if_a_report_leaves_between_their_note_and_thei
     tab.route("**/chart.js", delay_slow_figures)
     visit(tab, f"{server.url}/?k=2&seed=4")
     tab.evaluate("() => { window.gate = new Promise(open => window.openGate = open) }")
-    drag(k_slider(tab), 9, seconds=1, release=False)  # long enough for a busy browser to show the note at all
+    drag(k_slider(tab), 9, seconds=0.01, release=False)
     expect(tab.get_by_text(re.compile("^10 non-zeros among 256.*LASSO"))).to_be_visible()
     settle(tab)
     tab.evaluate("() => { window.send = WebSocket.prototype.send; WebSocket.prototype.send = () => {} }")
     tab.mouse.up()
-    tab.evaluate("window.openGate()")
+    tab.evaluate("setTimeout(window.openGate)")  # after the report's own timer, which draws any figure that is waiting
     tab.wait_for_timeout(600)
     assert tab.evaluate(SLOW_RESULTS) == "marked"
     tab.evaluate("() => { WebSocket.prototype.send = window.send }")
