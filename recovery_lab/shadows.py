@@ -6,20 +6,11 @@ import sys
 from pathlib import Path
 
 HOME = Path(__file__).resolve().parent.parent
-# For each of our other packages, the parts of this one that cannot do without it.
+# For each of our other packages, the parts of this one that cannot do without it. A test keeps these complete.
+_THEORY_USERS = {"regression", "scheduling", "studies", "charts", "plots", "paper", "ui"}
 USERS = {
-    "theory": {"regression", "scheduling", "studies", "charts", "plots", "paper", "ui"},
-    "solvers": {
-        "problems",
-        "imaging",
-        "experiments",
-        "checking",
-        "regression",
-        "files",
-        "scheduling",
-        "studies",
-        "plots",
-    },
+    "theory": _THEORY_USERS,
+    "solvers": _THEORY_USERS | {"problems", "plugins", "imaging", "experiments", "checking", "files"},
 }
 
 

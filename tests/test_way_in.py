@@ -85,6 +85,26 @@ def test_a_users_file_that_hides_one_of_our_packages_is_named(tmp_path, own, nam
     assert (ended.returncode == 0, f"Rename it, say to my_{own}" in ended.stderr) == (works, not works)
 
 
+IMPORT_EVERY_MODULE = """
+import importlib, pathlib, recovery_lab
+
+package = pathlib.Path(recovery_lab.__file__).parent
+for path in sorted(package.rglob("[a-z]*.py")):
+    try:
+        importlib.import_module(".".join(path.relative_to(package.parent).with_suffix("").parts))
+    except ImportError as error:
+        print(path.name, error)
+"""
+
+
+@pytest.mark.parametrize("own", ["solvers.py", "theory.py"])
+def test_no_module_fails_on_a_hidden_package_without_naming_the_file(tmp_path, own):
+    (tmp_path / own).touch()
+    errors = subprocess.check_output([sys.executable, "-c", IMPORT_EVERY_MODULE], cwd=tmp_path, text=True).splitlines()
+    assert errors
+    assert [error for error in errors if f"my_{own}" not in error] == []
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

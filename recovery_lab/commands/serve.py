@@ -2,20 +2,16 @@
 
 import threading
 from argparse import Namespace
-from pathlib import Path
 
 from streamlit.web.cli import main as streamlit
 
 from recovery_lab.errors import InputError
 from recovery_lab.ui import internals
+from recovery_lab.ui.home import HOME
 from recovery_lab.ui.startup import start_once
-
-PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def main(arguments: Namespace) -> None:
-    # A wheel carries the pages inside the package. Streamlit reads the .streamlit/ beside app.py, from any folder.
-    home = PACKAGE / "dashboard" if (PACKAGE / "dashboard").is_dir() else PACKAGE.parent
     if (arguments.port or 0) > 65535:
         raise InputError(f"--port {arguments.port} is not a port. Choose one from 1024 to 65535.")
     options = {
@@ -29,4 +25,4 @@ def main(arguments: Namespace) -> None:
         print("Anyone on this network can open the dashboard: there is no login.", flush=True)
     threading.Thread(target=start_once, daemon=True).start()
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
-    streamlit(["run", str(home / "app.py"), *flags], prog_name="recovery-lab")
+    streamlit(["run", str(HOME / "app.py"), *flags], prog_name="recovery-lab")

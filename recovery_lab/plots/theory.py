@@ -30,4 +30,4 @@ def phase_of(
 def points_for(phase: Phase) -> list[list[Point]]:
     """Only those that are drawn. Curves leave out the thresholds that a page's sentences quote."""
     tasks = [task for task in phase.theory().tasks if phase.axis is None or task.arguments[-1] is None]
-    return [task.function(*task.arguments) for task in tasks]
+    return [task.run() for task in tasks]

@@ -27,6 +27,10 @@ class Task(NamedTuple):
     arguments: tuple[Any, ...]
     seconds: float  # estimated
 
+    def run(self) -> Any:
+        """Here and now, without the pool."""
+        return self.function(*self.arguments)
+
 
 Piece = tuple[Task, Any]  # a task, and where its result belongs
 

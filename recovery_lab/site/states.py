@@ -27,7 +27,7 @@ def _only(setting: Number, default: float | None, stops: tuple[float, ...]) -> N
 
 THEOREMS = Lesson(
     "Where do the solvers succeed, and where do the theorems say so?",
-    "Each point is the share of up to 200 random problems solved, with m = 256. The thick purple line is Hashemi and"
+    "Each point is the share of 200 random problems solved, with m = 256. The thick purple line is Hashemi and"
     " Vikalo's guarantee for OLS: Theorem III.5 without noise, and Theorem III.6 with it.",
     (_only(settings.k, 5, (2, 5, 10)), _only(settings.snr_db, None, (60, 40))),
     scenes.theorems,
@@ -87,7 +87,7 @@ def _rounded(item: Any) -> Any:
 
 def _state(shown: scenes.Scene | scenes.Sweep) -> dict[str, Any]:
     if isinstance(shown, scenes.Sweep):
-        theory = [task.function(*task.arguments) for task in shown.phase.theory().tasks]
+        theory = [task.run() for task in shown.phase.theory().tasks]
         shown = shown.scene(run_sweep(shown.phase.spec), theory)
     panels = [
         {

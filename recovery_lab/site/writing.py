@@ -3,13 +3,16 @@
 import base64
 import html
 import json
+import re
 import shutil
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from string import Template
 
 from recovery_lab.site.states import PAGES, TITLES, as_html, computed
 from recovery_lab.ui.components import BROWSER, PLOTLY
+from recovery_lab.ui.home import HOME
 from recovery_lab.ui.lessons import PRIMER
 
 HERE = Path(__file__).parent
@@ -24,9 +27,22 @@ def _import_map() -> str:
     return json.dumps({"imports": imports})
 
 
+def _theme() -> str:
+    """The dashboard's theme, as the CSS variables that Streamlit would make of it."""
+    theme = tomllib.loads((HOME / ".streamlit" / "config.toml").read_text("utf-8"))["theme"]
+
+    def rule(options: dict[str, str]) -> str:
+        names = [re.sub("([A-Z])", r"-\1", name).lower() for name in options]
+        lines = [f"--st-{name}: {value};" for name, value in zip(names, options.values(), strict=True)]
+        return f":root {{ {' '.join(lines)} }}"
+
+    sizes = {"baseRadius": theme["baseRadius"], "baseFontSize": f"{theme['baseFontSize']}px"}
+    return f"{rule(sizes | theme['light'])} @media (prefers-color-scheme: dark) {{ {rule(theme['dark'])} }}"
+
+
 def _page() -> str:
     return Template((HERE / "index.html").read_text("utf-8")).substitute(
-        styles=(BROWSER / "components.css").read_text("utf-8") + (HERE / "site.css").read_text("utf-8"),
+        styles=_theme() + (BROWSER / "components.css").read_text("utf-8") + (HERE / "site.css").read_text("utf-8"),
         imports=_import_map(),
         links="".join(
             f'<a href="?lesson={name}" data-lesson="{name}">{html.escape(TITLES[name])}</a>' for name in PAGES

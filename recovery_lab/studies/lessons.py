@@ -41,8 +41,8 @@ def against_n(k: int) -> Phase:
 
 def under_the_theorems(k: int, snr_db: float | None) -> Phase:
     at, solvers = Cell(40, 256, k, snr_db), ("aols", "gols", "omp", "bp")
-    ns = tuple(grids.automatic("n", at, Model(), True))
-    spec = Spec(n=ns, m=(at.m,), k=(k,), snr_db=(snr_db,), solvers=solvers, trials=TRIALS, adaptive=True)
+    ns = tuple(grids.automatic("n", at, Model()))
+    spec = Spec(n=ns, m=(at.m,), k=(k,), snr_db=(snr_db,), solvers=solvers, trials=TRIALS)
     return Phase(spec, "n", at, overlays=("theorem", "sharper"))
 
 

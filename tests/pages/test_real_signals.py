@@ -39,7 +39,7 @@ def test_blocks_go_back_together(shape):
 def test_more_measurements_approach_the_ceiling_and_never_pass_it(name):
     def quality(share):
         sensing = Sensing(shipped(name), "wavelet", share, 24, None, 0)
-        parts = [task.function(*task.arguments) for task in sensing.tasks("gols", SolverSettings())]
+        parts = [task.run() for task in sensing.tasks("gols", SolverSettings())]
         return sensing.quality(sensing.assemble(parts)), sensing.quality(sensing.best_k_term())
 
     (few, ceiling), (many, _) = quality(0.15), quality(1)

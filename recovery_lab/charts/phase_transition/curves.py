@@ -71,9 +71,10 @@ def _axes(axis: str, metric: str, x: np.ndarray, may_be_logarithmic: bool = True
         xaxis = theme.log_axis(f"{AXES[axis]} (logarithmic)", x, range=ends)
     elif x.size and np.ptp(x) > 0:
         xaxis["range"] = [x.min() - 0.02 * np.ptp(x), x.max() + 0.02 * np.ptp(x)]
+    xaxis["automargin"] = False  # see MARGIN
     if metric == "nmse":
         return {"xaxis": xaxis, "yaxis": theme.axis(f"{METRICS[metric]} (floor 10⁻¹²)", log=True)}
-    return {"xaxis": xaxis, "yaxis": theme.rate_axis(METRICS[metric])}
+    return {"xaxis": xaxis, "yaxis": theme.rate_axis(METRICS[metric]) | {"automargin": False}}
 
 
 def formula_style(key: str, series: Series | None = None) -> dict[str, Any]:

@@ -101,6 +101,7 @@ function teach(lesson) {
 const links = [...part("nav").querySelectorAll("a")];
 const place = Math.max(0, links.findIndex(({ dataset }) => dataset.lesson === query.get("lesson")));
 links[place].ariaCurrent = "page";
+if (place === 0) part("h1").after(part("#primer")); // a newcomer needs it before the first lesson
 if (links[place + 1]) Object.assign(part("#next"), { href: links[place + 1].href, hidden: false });
 
 // A plain script, since a page that is opened from a folder may not fetch data.
