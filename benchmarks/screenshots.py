@@ -13,11 +13,11 @@ from benchmarks.harness import ROOT, chromium, serving, settle
 
 IMAGES = ROOT / "docs" / "images"
 PICTURES = {
-    "playground": "",
     "phase-transition": "phase_transition",
-    "map": "phase_transition?view=map&trials=100&solvers=aols,gols,bp",
+    "map": "phase_transition?view=map",
     "steps": "?show=steps&step=4",
     "imaging": "imaging",
+    "equations": "applications",
 }
 FRAME_SECONDS = 0.1
 MOST_BYTES = 2_000_000

@@ -120,6 +120,12 @@ def build_parser() -> argparse.ArgumentParser:
     plot.add_argument(
         "--where", type=condition, action="append", default=[], metavar="NAME=VALUES", help="as in k=10,20"
     )
+    plot.add_argument(
+        "--level",
+        type=float,
+        choices=(0.1, 0.5, 0.95),
+        help="of a map's contours (default: the highest that is crossed)",
+    )
     plot.add_argument("--no-theory", action="store_true", help="draw the measurements alone")
 
     check = commands.add_parser("check", help="compare your solver with another, and explain where they part")

@@ -2,6 +2,7 @@
 
 import io
 import runpy
+from dataclasses import replace
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -131,3 +132,19 @@ def test_the_pages_script_gives_the_pages_counts_and_its_pdf_is_one(tmp_path, mo
     if query.get("trials") == 100:
         value, low, high = thresholds_of(table, 0.5).iloc[0][["value", "low", "high"]]
         assert table_of(app).iloc[0, 1] == f"{value:.1f} ({low:.1f} to {high:.1f})"
+
+
+def test_cells_that_stopped_early_get_whiskers_and_no_band():
+    table = run_sweep(Spec(n=range(8, 129, 8), m=64, k=4, solvers="aols", trials=100, adaptive=True))
+    few = table[table["trials"] <= 16]
+    band, whiskers = plot_curves(table, theory=False).collections
+    assert len(few) > 5
+    assert_allclose(whiskers.get_segments(), few[["n", "err_low", "n", "err_high"]].to_numpy().reshape(-1, 2, 2))
+    assert set(band.get_paths()[0].vertices[:, 0]) == set(table["n"]) - set(few["n"])
+
+
+def test_a_map_that_never_reaches_95_percent_is_drawn_at_50():
+    table = run_sweep(replace(MAP, snr_db=(15,)))
+    ax = plot_map(table, theory=False)
+    assert (ax.get_title(), len(ax.lines)) == ("Fitted contours of 50 % success", 2)
+    assert not plot_map(table, level=0.95, theory=False).lines

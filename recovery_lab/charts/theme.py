@@ -116,6 +116,13 @@ def band(name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, 
     return line(f"{name}, 95 % band", across, up, {"width": 0}, meta=BAND, legendgroup=name, **fill, **options)
 
 
+def whiskers(name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, **options: Any) -> Trace:
+    """Single intervals, which show and hide with the `band` of the same name."""
+    ends = np.column_stack([low, high, np.full(np.shape(x), np.nan)]).ravel()
+    style, quiet = {"color": faded(colour, 0.4), "width": 1.5}, {"hoverinfo": "skip", "showlegend": False}
+    return line(f"{name}, 95 % intervals", np.repeat(x, 3), ends, style, meta=BAND, legendgroup=name, **quiet | options)
+
+
 def solver_line(series: Series, x: ArrayLike, y: ArrayLike, variant: int = 0, **options: Any) -> Trace:
     """A solver has one colour and one dash everywhere; its values of L differ in their markers."""
     solver = series.entry

@@ -43,7 +43,7 @@ def main(arguments: Namespace) -> None:
 
     def paint(held: tuple[float, ...], rows: pd.DataFrame, ax: "Axes") -> None:
         if is_map:
-            plot_map(rows, ax, theory=not arguments.no_theory)
+            plot_map(rows, ax, level=arguments.level, theory=not arguments.no_theory)
         else:
             plot_curves(
                 rows, ax, metric=arguments.metric, theory=not arguments.no_theory, axis=names[0] if names else None

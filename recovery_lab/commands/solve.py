@@ -67,9 +67,6 @@ def main(arguments: Namespace) -> None:
     kind = "cv" if arguments.cv else "given" if arguments.k else "tolerance"
     report = analyse(data, method, Rule(kind, arguments.k or arguments.max_k, arguments.tolerance or 0.0))
     _say("note", report.fit.remarks)
-    _say("warning", report.warnings)
-    if report.warnings and not arguments.differences:
-        _say("note", ["--differences fits the changes from row to row."])
 
     predictions = None
     if arguments.predict:
@@ -83,6 +80,10 @@ def main(arguments: Namespace) -> None:
         print(json.dumps(result, indent=2, default=lambda number: {"real": number.real, "imag": number.imag}))
     else:
         _print(data, method, report, predictions)
+    sys.stdout.flush()
+    _say("warning", report.warnings)  # last, so that a long table cannot scroll it out of sight
+    if report.warnings and not arguments.differences:
+        _say("note", ["--differences fits the changes from row to row."])
 
 
 def _as_json(data: Dataset, method: FitSettings, report: Report, predictions: np.ndarray | None) -> dict[str, Any]:

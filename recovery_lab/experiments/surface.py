@@ -22,6 +22,7 @@ KNOTS = np.r_[0, 0, 0, np.linspace(0, 1, 5), 1, 1, 1]
 TERMS = len(KNOTS) - 4  # coefficients of each spline
 # Penalties on the curvature of ln n₅₀, ln σ and λ, in units of the square root of the deviance.
 STIFFNESS = np.array([10.0, 6.0, 4.0])
+LEAST_POINTS = 3  # of a contour; a shorter one only grazes the map's corner, and would be a label with no line
 FLAT_BEYOND = 8.0  # a z at which the chance is 0 or 1 in all its digits
 
 # The places on [0, 1] at which a spline's coefficients are the values of a straight line.
@@ -73,6 +74,8 @@ class Surface:
             stretch = np.where(np.abs(reach) < 1e-9, 1, -np.log1p(-np.minimum(reach, 1)) / reach)
             needed = np.maximum.accumulate(np.exp(log_middle + np.exp(log_width) * ndtri(level) * stretch))
         within = (n.min() <= needed) & (needed <= n.max())
+        if within.sum() < min(LEAST_POINTS, len(line)):
+            return np.empty(0), np.empty(0)
         return needed[within], line[within]
 
 

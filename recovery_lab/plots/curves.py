@@ -60,7 +60,10 @@ def plot_curves(
 
     for series, label in numbers.curve_labels(curves, metric).items():
         x, y, low, high, _ = curves[series].to_numpy().T
-        ax.fill_between(x, low, high, color=series.entry.colour, alpha=0.13, linewidth=0)
+        colour, few = series.entry.colour, numbers.stopped_early(curves[series])
+        ax.fill_between(x, low, high, where=~few, color=colour, alpha=0.13, linewidth=0)
+        if few.any():
+            ax.vlines(x[few], low[few], high[few], color=colour, alpha=0.2, linewidth=0.5)
         ax.plot(x, y, label=label, zorder=3, **style.solver_pen(series, len(ax.lines)))
     for key in phase.shown:
         if found := points_of(points, key):
@@ -70,6 +73,8 @@ def plot_curves(
 
     if numbers.is_logarithmic(axis, np.concatenate([np.asarray(line.get_xdata(), float) for line in ax.lines])):
         ax.set_xscale("log")
+    else:
+        ax.locator_params("x", integer=True)
     if metric == "nmse":
         ax.set_yscale("log")
     else:

@@ -27,7 +27,7 @@ def plot_map(
     ax: "Axes | None" = None,
     *,
     solver: str | None = None,
-    level: float = 0.95,
+    level: float | None = None,
     theory: bool | Sequence[str] = True,
 ) -> "Axes":
     """One solver's fitted success rate as a shading, under every solver's fitted contour and the theorem's.
@@ -37,7 +37,7 @@ def plot_map(
     table : from `run_sweep`, or some of its rows. Both n and k must vary, and neither m nor snr_db
     ax : the matplotlib axes to draw on; None for a new figure, one column of a paper wide
     solver : whose shading, as a name such as "gols" or a title such as "GOLS (L = 4)"; None for the first
-    level : of the contours: 0.1, 0.5 or 0.95
+    level : of the contours: 0.1, 0.5 or 0.95; None for the highest that any solver crosses
     theory : True for the theorem, False for none, or a list as in `plot_curves`. To reach it, n becomes logarithmic
 
     Returns
@@ -59,11 +59,13 @@ def plot_map(
         )
     if len(names) < 2:
         raise InputError("A map needs several values of both n and k. Draw this table with plot_curves.")
-    if level not in CONTOUR_LEVELS:
+    if level not in (None, *CONTOUR_LEVELS):
         raise InputError(f"level must be one of {listing(map(str, CONTOUR_LEVELS))}, not {level!r}.")
     groups = dict(by_series(table))
     if (shaded := next((one for one in groups if solver in (None, one.solver, one.title)), None)) is None:
         raise InputError(f"solver={solver!r} is not in the table, which has {listing(dict.fromkeys(table['solver']))}.")
+    fitted = contours(table)
+    level = level or max(fitted.dropna(subset="n")["level"], default=max(CONTOUR_LEVELS))
     phase = phase_of(table, None, ("theorem",) * theory if isinstance(theory, bool) else theory, level=level)
     rows, ax = groups[shaded], style.axes_or_new(ax)
 
@@ -78,7 +80,7 @@ def plot_map(
     bar.set_label(f"{shaded.title} succeeds{' (fit)' if fit else ''}", fontsize=style.FONT - 1)
     bar.ax.tick_params(labelsize=style.FONT - 1)
 
-    lines = numbers.contours_at(phase, contours(table))
+    lines = numbers.contours_at(phase, fitted)
     for series, label in numbers.contour_labels(lines).items():
         x, y = numbers.in_plane(phase, lines[series]["n"], lines[series]["k"])
         ax.plot(x, y, label=label, markevery=0.25, **style.solver_pen(series, len(ax.lines)))

@@ -182,3 +182,11 @@ def test_a_map_with_nothing_to_find_has_no_contour():
     plateau = fitted(lambda n, k: 0.75 * ndtr(np.log(n / (30 + 5 * k)) / 0.15), rng)
     assert len(plateau.contour(0.95)[0]) == 0
     assert len(plateau.contour(0.5)[0]) > 40
+
+
+def test_a_contour_that_only_grazes_a_corner_is_left_out():
+    surface = fitted(lambda n, k: ndtr(np.log(n / (200 * k)) / 0.15), np.random.default_rng(3))
+    n, k = surface.cells[:2]
+    grazed = surface.chance(n.max(), k.min()) - 1e-4
+    assert len(surface.contour(grazed)[0]) == 0
+    assert len(surface.contour(0.1)[0]) > 3

@@ -133,7 +133,7 @@ def test_l1_wins_on_close_echoes_and_every_method_finds_far_ones():
     close, far = hits(4), hits(22)
     assert close["bp"] > 1 + max(close["omp"], close["ols"], close["peaks"])
     assert min(far.values()) >= 11.5
-    assert "ℓ1 wins with 12" in said(page(source="echoes"))
+    assert "ℓ1 wins with 12, ahead of OLS and OMP with 10" in said(page(source="echoes"))
 
 
 def test_spectra_show_what_knowing_the_sign_gains():

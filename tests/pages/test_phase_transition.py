@@ -83,7 +83,9 @@ def test_solvers_that_coincide_share_a_line_and_one_band_shows():
         "OMP",
         "ℓ1",
     ]
-    assert [band["visible"] for band in figure["data"] if band.get("meta") == "band"] == [True, False, False, False]
+    intervals = {trace["name"]: trace["visible"] for trace in figure["data"] if trace.get("meta") == "band"}
+    assert len(intervals) == 2 * 4
+    assert [name for name in intervals if intervals[name]] == ["OLS, 95 % band", "OLS, 95 % intervals"]
 
 
 def test_near_twins_are_not_called_equal():

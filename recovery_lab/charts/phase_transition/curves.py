@@ -15,6 +15,7 @@ from recovery_lab.charts.phase_transition.numbers import (
     formula_name,
     is_logarithmic,
     measured_curves,
+    stopped_early,
 )
 from recovery_lab.charts.plot import Plot, Trace
 from recovery_lab.charts.theme import THEORY
@@ -39,7 +40,10 @@ def _measured_traces(
     for place, (series, label) in enumerate(labels.items()):
         x, y, low, high, trials = curves[series].to_numpy().T
         visible = with_bands and (place == 0 or len(labels) <= MOST_BANDS)
-        bands.append(theme.band(series.title, x, low, high, series.entry.colour, visible=visible))
+        colour, few = series.entry.colour, stopped_early(curves[series])
+        bands.append(theme.band(series.title, x[~few], low[~few], high[~few], colour, visible=visible))
+        if few.any():
+            bands.append(theme.whiskers(series.title, x[few], low[few], high[few], colour, visible=visible))
         intervals = [
             counted(int(count), "trial")
             + ("" if math.isnan(start) else f"; 95 % interval: {start:{shown}} to {end:{shown}}")

@@ -39,6 +39,12 @@ def measured_curves(table: pd.DataFrame, axis: str, metric: str) -> dict[Series,
     return curves
 
 
+def stopped_early(curve: pd.DataFrame) -> np.ndarray:
+    """The points that an adaptive sweep left as all or nothing. Their wide intervals are drawn as whiskers, since as a
+    band they would cover the chart."""
+    return ((2 * curve["trials"] <= curve["trials"].max()) & curve["y"].isin([0, 1])).to_numpy()
+
+
 def curve_labels(curves: dict[Series, pd.DataFrame], metric: str) -> dict[Series, str]:
     """The curves to draw, each named for all that it stands for."""
     heights = {series: np.log10(curve["y"]) if metric == "nmse" else curve["y"] for series, curve in curves.items()}

@@ -20,9 +20,8 @@ NOTES = (
     " ultrasound. Each column of A is the pulse at one time, so neighbouring columns are much alike.",
     "A ring is a true reflector, and a dot is a method's value for it. One that is placed a sample off"
     " counts as found.",
-    "The plain alternative takes the highest peaks of the trace. It sees a close pair as one, and a"
-    " pulse's side lobe as"
-    " a reflector.",
+    "The plain alternative takes the highest peaks of the trace. It sees a close pair as one, and a pulse's side lobe"
+    " as a reflector.",
     "ℓ1 usually wins here. A greedy solver's first pick falls between two close reflectors, and its later picks only"
     " patch that up. ℓ1 weighs all times at once. Close reflectors of opposite signs nearly cancel, and defeat it too.",
 )
@@ -74,11 +73,12 @@ def sentence(case: Echoes, outcomes: Sequence[Outcome], plain: Outcome) -> str:
     text = f"Of {K} simulated reflectors, in pairs {case.spacing} samples apart, the highest peaks find {plain.hits}"
     if not outcomes:
         return f"{text}."
-    most, least = max(one.hits for one in outcomes), min(one.hits for one in outcomes)
-    if most == least:
+    most = max(one.hits for one in outcomes)
+    if all(one.hits == most for one in outcomes):
         return f"{text}, and {'every solver' if len(outcomes) > 1 else outcomes[0].title} finds {most}."
-    best, worst = ([one.title for one in outcomes if one.hits == hits] for hits in (most, least))
+    second = max(one.hits for one in outcomes if one.hits < most)
+    best, next_best = ([one.title for one in outcomes if one.hits == hits] for hits in (most, second))
     return (
-        f"{text}. {listing(best)} {'wins' if len(best) == 1 else 'win'} with {most}, against {least} for"
-        f" {listing(worst)}."
+        f"{text}. {listing(best)} {'wins' if len(best) == 1 else 'win'} with {most}, ahead of {listing(next_best)}"
+        f" with {second}."
     )

@@ -183,16 +183,13 @@ def notes(case: Equations) -> Sequence[str]:
         " must be from real measurements. That amplifies the noise, and puts it into the terms as well.",
     ]
     own = [
-        "The derivatives are those of a quartic through nearby samples. Unless you give it, each"
-        " equation's number"
-        " of terms is chosen by holding out stretches of the trajectory. Trust equations only if their"
-        " motion stays like"
+        "The derivatives are those of a quartic through nearby samples. Unless you give it, each equation's number of"
+        " terms is chosen by holding out stretches of the trajectory. Trust equations only if their motion stays like"
         " yours."
     ]
     return [
-        "Each column of A is one monomial along the trajectory, and y is one state's derivative. Powers of"
-        " the same states"
-        " are much alike, and such columns are where OMP and OLS part.",
+        "Each column of A is one monomial along the trajectory, and y is one state's derivative. Powers of the same"
+        " states are much alike, and such columns are where OMP and OLS part.",
         *(own if case.is_private else simulated),
         "Each picture runs the equations under it from the first measured state, over the measured motion in grey. A"
         " chaotic system soon takes another path even with the right equations, but keeps its shape.",

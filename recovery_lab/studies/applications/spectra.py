@@ -16,9 +16,8 @@ from solvers.registry import SOLVERS
 
 SUBSTANCES = 60
 NOTES = (
-    f"The data are simulated: each of {SUBSTANCES} substances has a spectrum of three broad peaks, and the"
-    f" mixture is the"
-    " sum of a few. Each column of A is one spectrum, and x holds the amounts.",
+    f"The data are simulated: each of {SUBSTANCES} substances has a spectrum of three broad peaks, and the mixture is"
+    " the sum of a few. Each column of A is one spectrum, and x holds the amounts.",
     "A ring is a true amount, and a dot is a method's value for it. Its largest values count as its picks.",
     "The plain alternative is least squares on every substance. With any sign it cancels huge amounts against each"
     " other. Without negative amounts it is sparse by itself, and hard to beat.",

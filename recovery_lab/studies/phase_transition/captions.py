@@ -93,7 +93,7 @@ def trials_note(adaptive: bool, table: pd.DataFrame) -> str:
         return ""
     return (
         f"Trials are spent where they matter: up to {counts.max():,.0f} where the outcome is in doubt, and as few as"
-        f" {counts.min():,.0f} where they all end alike. Those points have wide intervals of their own."
+        f" {counts.min():,.0f} where they all end alike. Those points show their wide intervals as whiskers."
     )
 
 
@@ -220,10 +220,9 @@ def failure_note(table: pd.DataFrame) -> str:
 
 
 THRESHOLD_NOTE = (
-    "The brackets show how far each value might move with other random problems (95\u00a0% intervals)."
-    " They appear once"
-    f" there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for the"
-    " 95\u00a0% point."
+    "The brackets show how far each value might move with other random problems (95\u00a0% intervals). They appear"
+    f" once there are {trials_for_interval(0.5)} trials for the 50\u00a0% point, and {trials_for_interval(0.95)} for"
+    " the 95\u00a0% point."
 )
 
 

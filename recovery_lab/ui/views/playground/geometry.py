@@ -13,6 +13,6 @@ def show(scene: Scene) -> None:
     st.markdown(text.literal(example.sentence()))
     exhibits.chart("OLS and OMP in three dimensions", vectors(example), example.sentence(), say=False)
     st.caption(
-        "After a₁, what is left of y is r, which lies in the floor. The new part of a₂ lies exactly"
-        " along r's line, but it is short. OMP holds that against a₂; OLS stretches it to full length first."
+        "After a₁, what is left of y is r, which lies in the floor. The new part of a₂ lies exactly along r's line,"
+        " but it is short. OMP holds that against a₂; OLS stretches it to full length first."
     )

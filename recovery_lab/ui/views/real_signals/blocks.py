@@ -127,9 +127,8 @@ def _sentence(sensing: Sensing, done: list[Rebuilt], best: Rebuilt, plain: Rebui
     )
     verdict = "does better, with" if top and plain.quality > top.quality else "gives"
     return (
-        f"From {100 * sensing.share:.0f}\u00a0% as many measurements as values, {rebuilt}."
-        f" Simply shrinking it {verdict} {plain.quality:.1f} dB, and the best {sensing.k} terms give"
-        f" {best.quality:.1f} dB."
+        f"From {100 * sensing.share:.0f}\u00a0% as many measurements as values, {rebuilt}. Simply shrinking it"
+        f" {verdict} {plain.quality:.1f} dB, and the best {sensing.k} terms give {best.quality:.1f} dB."
     )
 
 
