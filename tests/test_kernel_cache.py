@@ -35,6 +35,7 @@ def run(folder, tolerance, **environment):
     return subprocess.check_output([sys.executable, "kernel.py"], cwd=folder, env=environment, text=True).split()
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_takes_effect_and_no_change_uses_the_cache(tmp_path):
     assert [run(tmp_path, tolerance) for tolerance in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
 

@@ -121,6 +121,7 @@ def test_the_command_names_what_is_wrong(tmp_path, capsys):
         {"spec": Spec(n=(10, 20, 30), m=40, k=(2, 4), snr_db=(None, 30), trials=5).to_toml()},
     ],
 )
+@pytest.mark.slow
 def test_the_pages_script_gives_the_pages_counts_and_its_pdf_is_one(tmp_path, monkeypatch, query):
     app = finished(open_page("pages/phase_transition.py", **{"solvers": "aols,gols,bp", "overlays": "theorem"} | query))
     files = {label: make() for label, (_, make) in app.session_state["downloads"].files.items()}

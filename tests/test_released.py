@@ -41,6 +41,7 @@ def test_a_seed_names_the_same_problem_as_ever(draw):
     [link for path in sorted(RELEASED.glob("links-*.txt")) for link in path.read_text().split()],
     ids=lambda link: link[:40],
 )
+@pytest.mark.slow
 def test_a_link_opens_with_every_value_understood(link):
     page, _, query = link.partition("?")
     given = dict(parse_qsl(query, keep_blank_values=True))

@@ -41,6 +41,7 @@ def test_a_recovery_and_a_spec_print_briefly():
 
 
 @pytest.mark.parametrize("adaptive", [False, True])
+@pytest.mark.slow
 def test_an_interrupt_gives_the_trials_so_far_and_the_same_call_goes_on(monkeypatch, adaptive):
     spec, solve, calls = (
         Spec(n=(10, 20), m=40, k=3, solvers="aols", trials=3000, adaptive=adaptive),
@@ -98,6 +99,7 @@ for path in sorted(package.rglob("[a-z]*.py")):
 
 
 @pytest.mark.parametrize("own", ["solvers.py", "theory.py"])
+@pytest.mark.slow
 def test_no_module_fails_on_a_hidden_package_without_naming_the_file(tmp_path, own):
     (tmp_path / own).touch()
     errors = subprocess.check_output([sys.executable, "-c", IMPORT_EVERY_MODULE], cwd=tmp_path, text=True).splitlines()

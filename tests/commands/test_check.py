@@ -86,6 +86,7 @@ def test_a_right_answer_written_another_way_passes(tmp_path, capsys, edit):
     assert not list(tmp_path.glob("*.npz"))
 
 
+@pytest.mark.slow
 def test_scikit_learns_omp_passes_and_is_not_ols():
     def theirs(A, y, k):
         from sklearn.linear_model import orthogonal_mp

@@ -105,6 +105,7 @@ def test_dask_gives_the_same_counts_though_a_worker_is_killed():
 
 
 @pytest.mark.parametrize("change", ["one line", "an earlier release"])
+@pytest.mark.slow
 def test_a_dask_worker_with_other_code_is_refused(tmp_path, change):
     for package in ("solvers", "kernel_cache", "theory", "recovery_lab"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))

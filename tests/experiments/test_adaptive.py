@@ -28,6 +28,7 @@ COUNTS = ["trials", "successes", "prr"]
 
 
 @pytest.mark.parametrize("spec", [CURVES, MAP, replace(CURVES, snr_db=25, success="error", threshold=0.1)])
+@pytest.mark.slow
 def test_a_cells_trials_are_the_first_of_the_even_sweeps(spec):
     table = run_sweep(spec)
     assert table["trials"].max() == spec.trials
@@ -114,6 +115,7 @@ def simulated(chances, rng, trials=200, spec=None):
 
 @pytest.mark.parametrize("level", [0.5, 0.95])
 @pytest.mark.parametrize(("width", "plateau"), [(0.08, 1), (0.25, 1), (0.15, 0.995)])
+@pytest.mark.slow
 def test_stopping_early_biases_no_threshold_and_intervals_cover_as_they_say(level, width, plateau):
     rng, chances = np.random.default_rng(0), plateau * ndtr(np.log(NS / 55) / width)
     true = 55 * np.exp(width * ndtri(level / plateau))

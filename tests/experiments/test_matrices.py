@@ -98,6 +98,7 @@ def test_the_server_keeps_nothing_of_a_matrix():
 
 
 @pytest.mark.parametrize("query", [{}, {"axis": "k"}, {"axis": "L"}, {"axis": "snr_db"}, {"view": "map"}])
+@pytest.mark.slow
 def test_the_page_sets_an_upload_beside_gaussian_matrices(query):
     file = io.BytesIO()
     np.save(file, A)

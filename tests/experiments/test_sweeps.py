@@ -99,6 +99,7 @@ def test_a_cell_does_not_depend_on_the_grid_the_solvers_or_the_jobs():
     assert alone[["successes", "prr"]].values.tolist() == same[["successes", "prr"]].values.tolist()
 
 
+@pytest.mark.slow
 def test_cvxpy_in_processes_counts_as_the_path_does():
     spec = replace(SMALL, solvers=("bp", "lasso"), trials=3)
     path, reference = run_sweep(spec), run_sweep(replace(spec, engine="cvxpy"), jobs=2)
@@ -106,6 +107,7 @@ def test_cvxpy_in_processes_counts_as_the_path_does():
     assert set(reference["engine"]) == {"cvxpy"}
 
 
+@pytest.mark.slow
 def test_fallbacks_are_counted():
     table = run_sweep(Spec(n=4, m=30, k=1, matrix="bernoulli", solvers=("bp", "aols"), trials=6))
     assert table["fallbacks"].tolist()[0] > 0 == table["fallbacks"].tolist()[1]

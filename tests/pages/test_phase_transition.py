@@ -39,6 +39,7 @@ def test_the_maps_slow_theory_leaves_the_threads_and_one_process_to_others():
     assert theory.longest > EXPRESS
 
 
+@pytest.mark.slow
 def test_the_default_view_teaches_the_gap():
     app = finished(open_page("pages/phase_transition.py"))
     measured, factor = re.search(r"95 % at n ≈ (\d+), but Theorem III.5 .* n = 1,438: (\d+) times", said(app)).groups()
@@ -94,6 +95,7 @@ def test_near_twins_are_not_called_equal():
     assert list(shared_lines(points, 0.01).values()) == ["ℓ1 ≈ LASSO", "OMP", "SP"]
 
 
+@pytest.mark.slow
 def test_the_measured_transition_alone_fills_the_chart():
     figure = charts(phase(span="transition", trials=40))[0]
     low, high = figure["layout"]["xaxis"]["range"]
@@ -198,6 +200,7 @@ def test_the_theorem_follows_a_drag_on_the_map(page_pool):
     assert not page_pool.work()
 
 
+@pytest.mark.slow
 def test_the_map_opens_with_few_labels_and_the_rest_is_a_click_away():
     app = finished(open_page("pages/phase_transition.py", view="map", m=32, trials=20))
     shading, cells, *lines = charts(app)[0]["data"]
@@ -249,6 +252,7 @@ def test_noise_brings_the_ceiling_and_the_yardstick():
     )
 
 
+@pytest.mark.slow
 def test_run_stop_and_more_trials():
     app = phase(auto="off", seed=77, adaptive="off")
     assert "No trial has finished yet" in said(app)

@@ -58,6 +58,7 @@ def column(table, name, measure="prr"):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_a_function_runs_beside_the_others_and_cannot_change_their_problem(jobs):
     table = run_sweep(Spec(**SMALL, solvers=[my_omp, "omp"]), jobs=jobs)
     assert column(table, "my_omp") == column(table, "omp") == column(run_sweep(Spec(**SMALL, solvers="omp")), "omp")
@@ -72,6 +73,7 @@ def test_it_is_given_the_options_that_it_names_and_may_return_a_recovery():
     assert column(table, "mine", "nmse") == pytest.approx(column(table, "gols", "nmse"))
 
 
+@pytest.mark.slow
 def test_two_closures_of_one_function_are_not_confused():
     def scaled(factor):
         return lambda A, y, k: factor * solvers.omp(A, y, k).x

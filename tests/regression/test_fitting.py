@@ -89,6 +89,7 @@ def test_coherence():
     assert "up to k = 1." in sentence
 
 
+@pytest.mark.slow
 def test_a_2000_by_10000_matrix(tmp_path, capsys):
     p = make_problem(2000, 10_000, 20)
     np.save(tmp_path / "A.npy", p.A)

@@ -104,6 +104,7 @@ def test_how_often_a_hundred_tables_get_the_warning(kind, least, most, k):
 
 
 @pytest.mark.parametrize("true_k", [0, 2])
+@pytest.mark.slow
 def test_folds_by_subject_find_the_true_k(true_k):
     rng, groups, found = np.random.default_rng(0), np.repeat(np.arange(30), 5), 0
     for _ in range(200):

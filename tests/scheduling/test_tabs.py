@@ -7,6 +7,7 @@ from tests.helpers import open_page
 
 
 @pytest.mark.parametrize(("seconds", "works_meanwhile"), [(3, True), (60, False)])
+@pytest.mark.slow
 def test_a_run_outlasts_a_dropped_connection(page_pool, monkeypatch, seconds, works_meanwhile):
     monkeypatch.setattr(tabs, "_tabs", {})
     app = open_page("pages/phase_transition.py", solvers="aols")

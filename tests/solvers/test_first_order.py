@@ -44,6 +44,7 @@ def test_fista_says_when_it_runs_out_of_iterations_and_refuses_no_penalty():
 
 
 @given(st.integers(0, 10**6), st.integers(1, 12), st.sampled_from(["gaussian", "coherent"]))
+@pytest.mark.slow
 def test_iht_takes_thresholded_gradient_steps_that_never_raise_the_residual(seed, k, matrix):
     p = make_problem(24, 48, k, snr_db=30, seed=seed, matrix=matrix)
     A = p.A / np.linalg.norm(p.A, axis=0)

@@ -35,6 +35,7 @@ def left_by(A, y, S):
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.slow
 def test_it_nearly_always_finds_the_best_subset_and_no_one_exchange_improves_it(is_complex):
     best_found = {swap_ols: 0, aols: 0}
     for seed in range(30):

@@ -26,6 +26,7 @@ def test_a_story_marks_the_first_wrong_pick_and_the_pruning():
 
 
 @pytest.mark.parametrize("right", [name for name, solver in SOLVERS.items() if not solver.convex])
+@pytest.mark.slow
 def test_every_greedy_solver_can_be_watched(right):
     app = finished(open_page(show="steps", right=right))
     assert len(charts(app)[0]["frames"]) >= 11
