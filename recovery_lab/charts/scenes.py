@@ -128,4 +128,4 @@ def finding_equations(degree: int) -> Scene:
 
 
 def theorems(k: int, snr_db: float | None) -> Sweep:
-    return Sweep(lessons.under_the_theorems(k, snr_db), headlines.whole_sentence)
+    return Sweep(lessons.against_n(k, snr_db, ("aols", "gols", "omp", "bp")), headlines.whole_sentence)

@@ -28,7 +28,7 @@ class Task(NamedTuple):
     seconds: float  # estimated
 
     def run(self) -> Any:
-        """Here and now, without the pool."""
+        """In the calling thread."""
         return self.function(*self.arguments)
 
 

@@ -121,13 +121,13 @@ class Pool:
         return worker
 
     def _run(self, job: Job, piece: Piece, worker: Worker | None) -> None:
-        function, arguments, _ = piece[0]
+        task = piece[0]
         try:
             if worker:
-                job.finish(piece, worker.call(function, *arguments, wanted=lambda: job.demand() > 0))
+                job.finish(piece, worker.call(task.function, *task.arguments, wanted=lambda: job.demand() > 0))
             else:
                 wait_for_urgent_charts()
-                job.finish(piece, function(*arguments))
+                job.finish(piece, task.run())
         except Abandoned:
             job.give_back(piece)
         except Exception as error:

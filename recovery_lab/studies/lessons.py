@@ -33,14 +33,8 @@ def against_k(solvers: tuple[str, ...], **settings: Any) -> Phase:
     return Phase(Spec(n=(N,), m=(M,), k=KS, solvers=solvers, trials=TRIALS, **settings), "k", Cell(N, M, 10))
 
 
-def against_n(k: int) -> Phase:
-    at = Cell(40, 256, k)
-    spec = Spec(n=tuple(grids.automatic("n", at, Model())), m=(at.m,), k=(k,), solvers=("ols",), trials=TRIALS)
-    return Phase(spec, "n", at, overlays=("theorem", "sharper"))
-
-
-def under_the_theorems(k: int, snr_db: float | None) -> Phase:
-    at, solvers = Cell(40, 256, k, snr_db), ("aols", "gols", "omp", "bp")
+def against_n(k: int, snr_db: float | None = None, solvers: tuple[str, ...] = ("ols",)) -> Phase:
+    at = Cell(40, 256, k, snr_db)
     ns = tuple(grids.automatic("n", at, Model()))
     spec = Spec(n=ns, m=(at.m,), k=(k,), snr_db=(snr_db,), solvers=solvers, trials=TRIALS)
     return Phase(spec, "n", at, overlays=("theorem", "sharper"))

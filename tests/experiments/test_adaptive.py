@@ -54,7 +54,7 @@ def test_the_table_is_the_same_on_any_number_of_cores_after_any_interruption_and
     job.want("one user", CURVES.trials)
     job.want("another", 3 * CURVES.trials)
     while piece := job.take():
-        job.finish(piece, piece[0].function(*piece[0].arguments))
+        job.finish(piece, piece[0].run())
     assert job.done(CURVES.trials) and job.done(3 * CURVES.trials)
     pd.testing.assert_frame_equal(CURVES.tabulate(job.records), table, check_exact=True)
 
